@@ -1,0 +1,58 @@
+"""What a bundle's manifest.json holds."""
+
+from typing import Any, Self
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+
+from edge_agent.policies.policy import Costs
+from edge_agent.prognostics.weibull import Weibull
+from edge_agent.schema import Section
+
+FORMAT = 1
+
+
+class Limit(Section):
+    """An absolute limit on one feature, checked at every reading."""
+
+    feature: str
+    above: float | None = None
+    below: float | None = None
+    persistence: int = Field(3, ge=1)
+    """How many readings in a row trip the limit, and how many clear it."""
+    deadband: float = Field(0.05, ge=0, lt=1)
+    """How far back inside the limit a reading must be to clear it, as a share of the limit."""
+
+    @model_validator(mode="after")
+    def _has_a_side(self) -> Self:
+        if self.above is None and self.below is None:
+            raise ValueError("a limit needs `above` or `below`; add one")
+        return self
+
+
+class Manifest(Section):
+    """Times are in `time_unit`."""
+
+    format: int = FORMAT
+    name: str
+    time_unit: str
+    inspection_interval: PositiveFloat
+    lead_time: NonNegativeFloat = 0.0
+    smoothing_readings: int = Field(5, ge=1, le=1000)
+    horizon: PositiveFloat
+    """Where forecasts of remaining life are cut off."""
+    costs: Costs
+    lifetime: Weibull
+    model: dict[str, Any]
+    policy: dict[str, Any]
+    guard: tuple[Limit, ...] = ()
+    ranges: dict[str, tuple[float, float]] = Field(default_factory=dict)
+    """The lowest and highest value of each feature in the histories."""
+    files: dict[str, str] = Field(default_factory=dict)
+    """The SHA-256 of each other file in the folder."""
+    expected: dict[str, Any] = Field(default_factory=dict)
+    """The costs that the study expects."""
+    built_from: dict[str, Any] = Field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    """What was chosen, and why."""
+    assumptions: tuple[str, ...] = ()
+    """What rests on guesses or on simulation, and not on a plant's failures."""

@@ -1,0 +1,1 @@
+"""The daemon: MQTT, the store, metrics, HTTP and the service loop."""

@@ -1,0 +1,1 @@
+"""Readings, inspections, lives and alerts. Does no I/O and reads no clock."""

@@ -1,0 +1,21 @@
+"""Asset names, which come from outside and must stay text wherever they go."""
+
+import re
+from urllib.parse import quote, unquote
+
+MAX_NAME = 200
+_SPECIAL = re.compile(r"[/+#%]")
+
+
+def is_name(text: str) -> bool:
+    """Whether text can name an asset or a feature: short, printable and not empty."""
+    return 0 < len(text) <= MAX_NAME and text.isprintable()
+
+
+def to_level(asset: str) -> str:
+    """An asset's name as one topic level: / + # and % are percent-encoded."""
+    return _SPECIAL.sub(lambda match: quote(match[0], safe=""), asset)
+
+
+def from_level(level: str) -> str:
+    return unquote(level)

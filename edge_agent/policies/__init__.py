@@ -1,0 +1,1 @@
+"""Policies, which turn a forecast into a decision. Mathematics only."""

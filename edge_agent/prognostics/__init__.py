@@ -1,0 +1,1 @@
+"""Forecasts of remaining life, and the models that make them. Mathematics only."""

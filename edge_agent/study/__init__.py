@@ -1,0 +1,1 @@
+"""The offline side: histories, fitting, optimising, backtests and reports."""

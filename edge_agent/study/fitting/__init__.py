@@ -1,0 +1,1 @@
+"""One module for each model kind, named after it, with `fit(job) -> Fitted`."""
