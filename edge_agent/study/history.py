@@ -1,10 +1,13 @@
 """One life of one bearing, as the offline side sees it."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from edge_agent.monitor.inspector import Inspector
+from edge_agent.monitor.reading import Reading
 from edge_agent.prognostics.forecast import Array
 
 
@@ -21,6 +24,17 @@ class History:
     failed: bool
     group: str | None = None
     """Units of one group are held out together."""
+    times: Array | None = None
+    """Each reading's time in epoch seconds, where the file gives one. NaN marks an empty cell."""
+
+    def readings(self) -> Iterator[Reading]:
+        """The readings as a sensor would send them. A missing value is left out."""
+        times = None if self.times is None else self.times.tolist()
+        for at, age in enumerate(self.ages.tolist()):
+            pairs = zip(self.features, self.values[at].tolist(), strict=True)
+            features = {name: value for name, value in pairs if not math.isnan(value)}
+            time = None if times is None or math.isnan(times[at]) else times[at]
+            yield Reading(self.unit, features, time=time, age=age)
 
     def select(self, features: tuple[str, ...]) -> "History":
         columns = [self.features.index(name) for name in features]
@@ -37,4 +51,4 @@ class History:
                 ages.append(age)
                 rows.append(values)
         table = np.array(rows, dtype=float).reshape(len(ages), len(self.features))
-        return replace(self, ages=np.array(ages, dtype=float), values=table)
+        return replace(self, ages=np.array(ages, dtype=float), values=table, times=None)
