@@ -10,9 +10,13 @@ from edge_agent.bundle import Bundle, Limit
 from edge_agent.policies.policy import PolicyParameters
 from edge_agent.prognostics.forecast import Array
 from edge_agent.prognostics.model import Model, ModelParameters, Setting
+from edge_agent.prognostics.registry import make_model
 from edge_agent.prognostics.weibull import Weibull
 from edge_agent.study.history import History
 from edge_agent.study.spec import Study
+
+SMOOTHING_READINGS = 5
+"""How many readings an inspection takes the median of, unless a study or a fitter says."""
 
 Progress = Callable[[str, int, int], None]
 """Called with the task's name, the steps done and the steps in all."""
@@ -31,6 +35,16 @@ class Job:
     """As given, or fitted from the histories; None where neither is possible."""
     progress: Progress = quiet
 
+    def require_lifetime(self) -> Weibull:
+        if self.lifetime is None:
+            found = "the histories hold no failure" if self.histories else "there is no [data]"
+            raise self.study.error(
+                "lifetime",
+                f"cannot be fitted, because {found}; add [lifetime] with a `scale` and a `shape`, "
+                'or with a rough life such as mean = "3 years"',
+            )
+        return self.lifetime
+
 
 @dataclass(frozen=True)
 class Fitted:
@@ -43,12 +57,29 @@ class Fitted:
     simulate: Callable[[np.random.Generator, int], list[History]] | None = None
     """Draws that many lives from the model, each to its failure, at the inspection ages."""
     held_out: Sequence[tuple[History, Model]] = ()
-    """Each training unit's readings, with a model that was fitted without it."""
+    """Each training unit's readings, with a model that was fitted without it.
+
+    The readings have just that model's features.
+    """
     guard: tuple[Limit, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
     """More for `model` in `optimize --json`, such as standard errors."""
     notes: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
+    optimum: "Optimum | None" = None
+    """The model's own choice of policy, used where the study leaves the policy open."""
+    lacks: str | None = None
+    """Why no model can be made, and the remedy, where the study can only be optimised."""
+
+    def model(self) -> Model:
+        return make_model(self.parameters, self.setting, self.files)
+
+    def lives(self, count: int, seed: int = 0) -> list[tuple[History, Model]]:
+        """Lives to cost a policy on: the held-out ones, else `count` simulated, else none."""
+        if self.held_out or self.simulate is None:
+            return list(self.held_out)
+        model = self.model()
+        return [(life, model) for life in self.simulate(np.random.default_rng(seed), count)]
 
 
 @dataclass(frozen=True)

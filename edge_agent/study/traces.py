@@ -1,0 +1,107 @@
+"""Running a model over whole lives, and what those lives cost under a policy.
+
+A life ends one lead time after its first `replace` decision, at the preventive cost, if that is
+strictly before its failure; otherwise at the failure. A suspension that was never flagged adds
+its age and no cost.
+"""
+
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from edge_agent.monitor.inspector import Inspector
+from edge_agent.policies.policy import Costs
+from edge_agent.prognostics.forecast import Array, Forecast
+from edge_agent.prognostics.model import Inspection, Model, Setting
+from edge_agent.study.history import History
+
+_ROUNDING = 1e-3
+"""As a share of the interval: with rounded ages, this close to the failure is not before it."""
+
+
+def forecasts(model: Model, history: History, smoothing: int) -> Iterator[tuple[float, Forecast]]:
+    """The age and forecast of each inspection. `history` has just the model's features."""
+    inspector, state, interval = Inspector(), None, model.setting.interval
+    seed = zlib.crc32(history.unit.encode()) << 32
+    whole = ~np.isnan(history.values).any(axis=1)
+    for age, row in zip(history.ages[whole].tolist(), history.values[whole].tolist(), strict=True):
+        values = inspector.add(age, tuple(row), interval, smoothing)
+        if values is not None:
+            seed += 1
+            state, forecast = model.step(state, Inspection(age, values, seed))
+            interval = forecast.next_interval or model.setting.interval
+            yield age, forecast
+
+
+class Trace(NamedTuple):
+    """What a policy compares with its threshold, at each inspection of one life."""
+
+    ages: Array
+    indicator: Array
+    end: float
+    failed: bool
+
+    def alert_ages(self, thresholds: Array) -> Array:
+        """When each threshold is first reached; infinity for never. Age 0 decides nothing."""
+        deciding = self.ages > 0
+        highest = np.maximum.accumulate(self.indicator[deciding])
+        return np.append(self.ages[deciding], np.inf)[np.searchsorted(highest, thresholds)]
+
+
+def trace(
+    model: Model, history: History, smoothing: int, indicator: Callable[[Forecast], float]
+) -> Trace:
+    rows = [(age, indicator(forecast)) for age, forecast in forecasts(model, history, smoothing)]
+    ages, values = np.array(rows, dtype=float).reshape(-1, 2).T
+    return Trace(ages, values, history.end, history.failed)
+
+
+class Outcome(NamedTuple):
+    """Of one life, or summed over many, with an entry for each policy that was tried."""
+
+    failures: Array
+    replacements: Array
+    """Preventive ones."""
+    running: Array
+    """Operating time."""
+
+    def cost(self, costs: Costs, interval: float) -> Array:
+        inspections = costs.inspection * self.running / interval
+        planned = costs.single_preventive * self.replacements
+        return costs.failure * self.failures + planned + inspections
+
+    def length(self, costs: Costs) -> Array:
+        planned = costs.preventive_duration * self.replacements
+        return self.running + costs.failure_duration * self.failures + planned
+
+    def cost_rate(self, costs: Costs, interval: float) -> Array:
+        return self.cost(costs, interval) / self.length(costs)
+
+    def results(self, costs: Costs, interval: float, at: int = 0) -> dict[str, float]:
+        """The figures of `optimize --json` for one of the policies."""
+        ended = float(self.failures[at] + self.replacements[at]) or 1.0
+        return {
+            "cost_rate": float(self.cost_rate(costs, interval)[at]),
+            "failure_fraction": float(self.failures[at]) / ended,
+            "mean_cycle": float(self.length(costs)[at]) / ended,
+        }
+
+
+def life_outcome(alert_ages: Array, end: float, failed: bool, setting: Setting) -> Outcome:
+    """How a life ends for each age of its first `replace` decision; infinity for none."""
+    replaced_at = alert_ages + setting.lead_time
+    in_time = replaced_at < (end - _ROUNDING * setting.interval if failed else np.inf)
+    return Outcome((~in_time & failed) * 1.0, in_time * 1.0, np.where(in_time, replaced_at, end))
+
+
+def total(outcomes: Iterable[Outcome]) -> Outcome:
+    return Outcome(*np.sum(list(outcomes), axis=0))
+
+
+def outcomes(traces: Sequence[Trace], thresholds: Array, setting: Setting) -> list[Outcome]:
+    """How each life ends under each threshold."""
+    return [
+        life_outcome(life.alert_ages(thresholds), life.end, life.failed, setting) for life in traces
+    ]
