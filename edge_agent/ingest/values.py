@@ -1,0 +1,46 @@
+"""Numbers and flags, however a sender spells them."""
+
+import math
+
+from edge_agent.ingest.refusals import Rejected, quoted
+
+_FLAGS = {
+    **dict.fromkeys(("true", "1", "on", "yes", "run", "running", "good", "ok"), True),
+    **dict.fromkeys(("false", "0", "off", "no", "stop", "stopped", "bad"), False),
+}
+
+
+def as_float(value: object) -> float | None:
+    """A number, or a number as text, which may be NaN or infinite. None for anything else."""
+    if type(value) is float:
+        return value
+    # float() would also take "1_000" and the digits of other scripts.
+    if type(value) is int or (type(value) is str and value.isascii() and "_" not in value):
+        try:
+            return float(value)
+        except OverflowError:
+            return math.inf
+        except ValueError:
+            return None
+    return None
+
+
+def parse_number(value: object, name: str) -> float:
+    """A finite number. Raises Rejected, naming the field as `name`."""
+    number = as_float(value)
+    if number is not None and math.isfinite(number):
+        return number
+    if value is None:
+        raise Rejected("null", f"{quoted(name)} is null")
+    if number is None:
+        raise Rejected("wrong_type", f"{quoted(name)} is {quoted(value)}, not a number")
+    raise Rejected("not_finite", f"{quoted(name)} is {quoted(value)}, not a finite number")
+
+
+def parse_flag(value: object, name: str) -> bool:
+    """True or false, 1 or 0, or a word such as "on". Raises Rejected."""
+    if isinstance(value, int | float) and value in (0, 1):
+        return bool(value)
+    if isinstance(value, str) and (flag := _FLAGS.get(value.strip().lower())) is not None:
+        return flag
+    raise Rejected("wrong_type", f"{quoted(name)} is {quoted(value)}, not true or false")
