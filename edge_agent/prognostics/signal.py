@@ -11,7 +11,7 @@ from edge_agent.schema import Section
 class Signal(Section):
     """offset + weights · features. The default is the only feature, as it is."""
 
-    weights: tuple[float, ...] = Field((1.0,), min_length=1)
+    weights: tuple[float, ...] = Field(default=(1.0,), min_length=1)
     offset: float = 0.0
 
     def level(self, values: Sequence[float]) -> float:
