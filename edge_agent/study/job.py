@@ -8,6 +8,7 @@ import numpy as np
 
 from edge_agent.bundle import Bundle, Limit
 from edge_agent.policies.policy import PolicyParameters
+from edge_agent.prognostics.error_model import ErrorModel
 from edge_agent.prognostics.forecast import Array
 from edge_agent.prognostics.model import Model, ModelParameters, Setting
 from edge_agent.prognostics.registry import make_model
@@ -68,6 +69,10 @@ class Fitted:
     assumptions: tuple[str, ...] = ()
     optimum: "Optimum | None" = None
     """The model's own choice of policy, used where the study leaves the policy open."""
+    error: ErrorModel | None = None
+    """Where predicted failure times have normal errors, a threshold can be costed from them."""
+    constant_std: float | None = None
+    """The one spread that stands for `error` in the older method, which is costed beside it."""
     lacks: str | None = None
     """Why no model can be made, and the remedy, where the study can only be optimised."""
 

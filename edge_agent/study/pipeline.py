@@ -65,11 +65,12 @@ def _solve_smoothed(job: Job) -> tuple[Fitted, Optimum]:
     from edge_agent.study.smoothing import smooth
 
     plain = replace(job, study=replace(job.study, model=job.study.model | {"smoothing": "none"}))
-    smoothed, notes = smooth(plain)
+    smoothed, unsmoothed, notes = smooth(plain)
     fitted, optimum = _solve(smoothed)
     raw = _solve(plain)[1].results
     without = {key: raw[key] for key in ("threshold", "cost_rate", "expected_cost") if key in raw}
-    parameters = fitted.parameters.model_copy(update={"smoothing": "weibull_fr"})
+    smoothing = {"smoothing": "weibull_fr", "unsmoothed": unsmoothed}
+    parameters = fitted.parameters.model_copy(update=smoothing)
     return (
         replace(fitted, parameters=parameters, notes=(*fitted.notes, *notes)),
         replace(optimum, results=optimum.results | {"without_smoothing": without}),
@@ -110,6 +111,8 @@ def _bundle(job: Job, fitted: Fitted, optimum: Optimum, summary: dict[str, Any])
     from edge_agent.study.guard import derive_guard
 
     study = job.study
+    # Measured timings would make each build differ.
+    expected = {key: value for key, value in optimum.results.items() if key != "seconds"}
     manifest = Manifest(
         name=study.name,
         time_unit=study.time_unit,
@@ -123,7 +126,7 @@ def _bundle(job: Job, fitted: Fitted, optimum: Optimum, summary: dict[str, Any])
         policy=summary["policy"],
         guard=study.guard or fitted.guard or derive_guard(job, fitted),
         ranges=_ranges(job.histories, fitted.parameters.features),
-        expected=optimum.results | {"baselines": summary["baselines"]},
+        expected=expected | {"baselines": summary["baselines"]},
         built_from=_provenance(job),
         notes=summary["notes"],
         assumptions=summary["assumptions"],
