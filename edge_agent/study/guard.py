@@ -1,0 +1,59 @@
+"""Guard limits from the histories, for a study that sets none.
+
+A guard is a backstop between inspections, so it must be quiet on healthy bearings and should not
+forestall the model. A feature gets one only where failures took it clear of every healthy level.
+The limit is half-way between the two, or at the level that nine failures in ten reached if that
+is further out.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from edge_agent.bundle import Limit
+from edge_agent.prognostics.forecast import Array
+from edge_agent.study.history import History
+from edge_agent.study.job import Fitted, Job
+from edge_agent.study.wear.forecaster import LEAST_FAILURES
+
+_PERSISTENCE = 3
+
+
+def derive_guard(job: Job, fitted: Fitted) -> tuple[Limit, ...]:
+    limits = (_limit(job.histories, feature) for feature in fitted.parameters.features)
+    return tuple(limit for limit in limits if limit is not None)
+
+
+def _limit(histories: Sequence[History], feature: str) -> Limit | None:
+    healthy, finals = [], []
+    for unit in histories:
+        if feature not in unit.features:
+            continue
+        values = unit.select((feature,)).values[:, 0]
+        ages, values = unit.ages[~np.isnan(values)], values[~np.isnan(values)]
+        if len(early := values[ages <= unit.end / 3]):
+            healthy.append(early)
+        if unit.failed and len(values) > 1:
+            finals.append(np.median(values[ages >= ages[-1] - 0.02 * unit.end][-_PERSISTENCE:]))
+    if len(finals) < LEAST_FAILURES or not healthy:
+        return None
+    typical = float(np.median([np.median(early) for early in healthy]))
+    sign = 1.0 if np.median(finals) >= typical else -1.0
+    ceiling = float(np.quantile([_sustained(sign * early) for early in healthy], 0.9))
+    low, usual = np.quantile(sign * np.array(finals), [0.1, 0.5]).tolist()
+    if usual - ceiling <= ceiling - sign * typical:
+        return None
+    level = sign * max((ceiling + usual) / 2, low)
+    # A feature far from zero, such as a pressure, must still be able to clear its limit.
+    deadband = min(0.05, abs(level - typical) / (4 * abs(level))) if level else 0.0
+    above, below = (level, None) if sign > 0 else (None, level)
+    return Limit(
+        feature=feature, above=above, below=below, persistence=_PERSISTENCE, deadband=deadband
+    )
+
+
+def _sustained(values: Array) -> float:
+    """The highest level that held for as many readings in a row as trip a guard."""
+    runs = sliding_window_view(values, min(_PERSISTENCE, len(values)))
+    return float(runs.min(axis=1).max())

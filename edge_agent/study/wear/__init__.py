@@ -1,0 +1,1 @@
+"""The parts that the `auto` and `limit` fitters are made of."""
