@@ -19,6 +19,11 @@ LARGEST_SCORE = 200.0
 """Scores are clipped to this, so that a wild reading gives a huge hazard and not an overflow."""
 
 
+def lasting(cumulative_hazard: Array) -> Array:
+    """exp(−H), with a negligible chance made 0: sums with subnormal numbers are far slower."""
+    return np.where(cumulative_hazard < 40, np.exp(-np.minimum(cumulative_hazard, 40)), 0.0)
+
+
 class States(Section):
     """The bands of one feature. A value on an edge is in the band above it."""
 
@@ -83,9 +88,9 @@ class Chain:
         running = np.eye(len(self.factors))
         rows = []
         for stride, rise in zip(np.diff([0, *steps]).tolist(), np.diff(spent), strict=True):
-            one = np.exp(-self.factors * rise / stride)[:, None] * self.transitions
+            one = lasting(self.factors * rise / stride)[:, None] * self.transitions
             running = running @ np.linalg.matrix_power(one, stride)
-            running[running < 1e-100] = 0.0  # Subnormal numbers are many times slower.
+            running[running < 1e-100] = 0.0
             rows.append(running.sum(axis=1))
         return np.array(rows)
 

@@ -79,12 +79,12 @@ def _combined(lives: Sequence[History], columns: NDArray[np.intp], directions: A
 
 
 def _life_used(choice: Choice, lives: Sequence[History]) -> float:
-    """The mean share of life at which the signal first looks like failure; 0 if it never does."""
+    """The mean share of life at which the signal first looks like failure."""
     lives = [life for life in lives if life.failed] or lives
     levels = [choice.levels(life) for life in lives]
     limits = np.quantile([level[-1] for level in levels], _FAILING_QUANTILES)
     shares = [
-        np.append(life.ages / life.end, 0.0)[np.searchsorted(np.maximum.accumulate(level), limits)]
+        np.append(life.ages / life.end, 1.0)[np.searchsorted(np.maximum.accumulate(level), limits)]
         for life, level in zip(lives, levels, strict=True)
     ]
     return float(np.mean(shares))

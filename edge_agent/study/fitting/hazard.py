@@ -21,9 +21,13 @@ from edge_agent.study.spec import ModelOptions, Study
 
 _BANDED_SINGLY = 2
 """More features are banded by their combined score: separate chains would not rise together."""
+_BANDS = 12
+"""For a quantity that makes up the whole score. Each of several gets half as many."""
 _LARGEST_LOG_SHARE = 20.0
 """How far the scale may lie from the longest life before an offset takes up the difference."""
 _FAILURES_PER_FEATURE = 5
+_BEYOND_DOUBT = 3.32
+"""A gain in log-likelihood that one more parameter brings by chance once in a hundred."""
 
 
 class _StatesOptions(Section):
@@ -39,7 +43,7 @@ class Options(ModelOptions):
     weights: tuple[float, ...] | None = None
     offset: float = 0.0
     states: dict[str, _StatesOptions] = Field(default_factory=dict)
-    bands: int = Field(6, ge=2, le=16)
+    bands: int | None = Field(None, ge=2, le=32)
     significance: float = Field(0.05, gt=0, le=1)
     """The chance of keeping any feature that does not matter; 1 keeps them all."""
 
@@ -58,10 +62,7 @@ class _Regression:
 
 
 def fit(job: Job) -> Fitted:
-    fitted = _fit(job)
-    if job.study.policy.get("kind", "risk") == "risk":  # That is costed on the chain itself.
-        return fitted
-    return replace(fitted, held_out=refits(job, _fit))
+    return replace(_fit(job), held_out=refits(job, _fit))
 
 
 def _fit(job: Job) -> Fitted:
@@ -141,10 +142,17 @@ def _regress(study: Study, options: Options, lives: Sequence[History]) -> _Regre
             columns, weights = [0], (0.0,)
             notes.append("No feature helps, so the hazard follows age alone; try other features.")
         found = estimate(spells.only(columns), options.shape, weights)
+        if options.shape is None and found.shape < 1:
+            # Bearings do not mend with age, so a falling hazard must be shown beyond doubt.
+            level = estimate(spells.only(columns), 1.0, weights)
+            if found.log_likelihood - level.log_likelihood < _BEYOND_DOUBT:
+                found = replace(level, ageless=True)
     except ValueError as error:
         raise study.error("model", f"{error}; give `shape`, or name fewer features") from None
     features = tuple(options.features[column] for column in columns)
     assumptions = []
+    if found.ageless:
+        notes.append("Age adds nothing to what the features say, so the shape is held at 1.")
     if found.restrained:
         assumptions.append(
             "The histories set no bound on the hazard's shape or weights: the failures are too few "
@@ -230,7 +238,9 @@ def _band(
     ageing = (spells.stops / longest) ** found.shape - (spells.starts / longest) ** found.shape
     if given_edges is None:
         risk = ageing * np.exp(scores - scores.max()) + 1e-300
-        edges = choose_edges(values, spells.stops - spells.starts, risk, options.bands)
+        alone = np.array_equal(mix * weight, found.weights)
+        count = options.bands or (_BANDS if alone else _BANDS // 2)
+        edges = choose_edges(values, spells.stops - spells.starts, risk, count)
     else:
         edges = np.sort(given_edges)
     paths = [

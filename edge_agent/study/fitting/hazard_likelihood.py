@@ -59,6 +59,8 @@ class Estimate:
     """The standard errors of the log scale, the shape and each weight; 0 for what was given."""
     restrained: bool
     """Whether the likelihood has no maximum, so that weak priors hold the fit."""
+    ageless: bool = False
+    """Whether the likeliest shape is next to 0, so that 1 stands in for it."""
 
 
 class _Likelihood:
@@ -104,8 +106,8 @@ class _Likelihood:
         information[1:, 1:] = (self.design.T * rise) @ self.design
         return gradient, information
 
-    def maximise(self, start: Array, free: Array, precision: Array) -> tuple[Array, Array] | None:
-        """The peak and its covariance, by damped Newton steps; None if there is no peak.
+    def maximise(self, start: Array, free: Array, precision: Array) -> tuple[Array, Array | None]:
+        """The peak and its covariance, by damped Newton steps; no covariance if there is no peak.
 
         `precision` is that of a normal prior centred on `start`.
         """
@@ -130,7 +132,7 @@ class _Likelihood:
             point = point + step
             if free[0].any() and not precision.any() and not _is_usable(math.exp(point[0])):
                 break
-        return None
+        return point, None
 
 
 def _is_usable(shape: float) -> bool:
@@ -150,14 +152,15 @@ def estimate(
     spent, _ = likelihood.expected(start)
     start[1] = math.log(likelihood.count / (spent[1] - spent[0]).sum())
     free = np.eye(2 + count)[:, [shape is None, True, *[weights is None] * count]]
-    peak = likelihood.maximise(start, free, np.zeros(2 + count))
-    restrained = peak is None or np.delete(np.diag(peak[1]), 1).max() > _UNPINNED**2
+    point, covariance = likelihood.maximise(start, free, np.zeros(2 + count))
+    if shape is None and math.exp(point[0]) <= _SHAPES[0]:
+        return replace(estimate(spells, 1.0, weights), ageless=True)
+    restrained = covariance is None or np.delete(np.diag(covariance), 1).max() > _UNPINNED**2
     if restrained:
         precision = np.array([_PRIOR_SHAPE**-2, 0.0, *[_PRIOR_WEIGHT**-2] * count])
-        peak = likelihood.maximise(start, free, precision)
-    if peak is None:
+        point, covariance = likelihood.maximise(start, free, precision)
+    if covariance is None:
         raise ValueError("the likelihood has no maximum")
-    point, covariance = peak
     shape = shape or math.exp(point[0])
     shifts = likelihood.centre / likelihood.spread
     log_share = float(shifts @ point[2:] - point[1]) / shape

@@ -10,11 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from edge_agent.prognostics.forecast import Array
-from edge_agent.prognostics.hazard_chain import Chain
+from edge_agent.prognostics.hazard_chain import Chain, lasting
 from edge_agent.study.traces import Outcome
 
 MOST_STEPS = 4000
-_PIECES = 4
+_PIECES = 8
 """The hazard is taken as constant over each of this many pieces of an interval."""
 
 
@@ -52,7 +52,8 @@ class RiskCost:
             running += ordered * np.where(first == step, on_time[1], self._ordered[1][step])
             running += mass * self._kept[1][step]
             mass = mass * self._kept[0][step] @ chain.transitions
-            if mass.max() < 1e-12:
+            mass[mass < 1e-15] = 0.0
+            if not mass.any():
                 break
         replacements = replaced.sum(axis=1)
         failures = np.maximum(1 - replacements - mass.sum(axis=1), 0.0)
@@ -72,16 +73,16 @@ class RiskCost:
     def _run_on(self, ages: Array, waits: Array) -> tuple[Array, Array]:
         """The chance of lasting each wait and the time run, from each age (rows) and state."""
         chain = self._chain
-        lasting = np.ones((len(ages), len(chain.factors)))
-        running = np.zeros_like(lasting)
+        alive = np.ones((len(ages), len(chain.factors)))
+        running = np.zeros_like(alive)
         for step in reversed(range(math.ceil(waits.max() / chain.interval))):
-            lasting, running = lasting @ chain.transitions.T, running @ chain.transitions.T
+            alive, running = alive @ chain.transitions.T, running @ chain.transitions.T
             piece = np.clip(waits - step * chain.interval, 0, chain.interval)[:, None] / _PIECES
             start = ages[:, None] + step * chain.interval
             spent = chain.baseline.cumulative_hazard(start + piece * np.arange(_PIECES + 1))
             for rise in np.diff(spent).T[::-1]:
-                hazard = rise[:, None] * chain.factors + 1e-300
-                survives = np.exp(-hazard)
+                hazard = rise[:, None] * chain.factors + 1e-100
+                survives = lasting(hazard)
                 running = survives * running - piece * (np.expm1(-hazard) / hazard)
-                lasting = survives * lasting
-        return lasting, running
+                alive = survives * alive
+        return alive, running
