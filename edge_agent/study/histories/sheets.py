@@ -81,6 +81,10 @@ def _unmarked_encoding(path: Path, content: bytes) -> str:
     try:
         content.decode()
     except UnicodeDecodeError as error:
+        lenient = content.decode(errors="replace")
+        damaged = lenient.count("\ufffd")
+        if len(re.findall(r"[^\0-\x7f]", lenient)) > 3 * damaged:
+            return "utf-8"  # With a stray byte, whose line the caller names.
         # Digits are alike in every code page, so a wrong guess can only misspell a name.
         log.warning(
             "%s: line %d is not UTF-8, so windows-1252 was assumed; if names look wrong, %s",
