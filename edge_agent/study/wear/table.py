@@ -124,4 +124,5 @@ def _held(table: LifeTable, rows: _Rows, setting: Setting) -> Array:
     passed = np.clip((rows.left[:, None] - table.edges[:-1]) / np.diff(table.edges), 0, 1)
     survival = np.exp(-(np.diff(spent) * passed).sum(axis=1))
     would_hold = (np.clip(survival, 0.05, 0.95) - 0.05) / np.maximum(survival, 0.05)
-    return np.where(rows.failed > 0, (survival >= 0.05) & (survival <= 0.95), would_hold)
+    held = (survival >= 0.05) & (survival <= 0.95)
+    return np.asarray(np.where(rows.failed > 0, held, would_hold))
