@@ -1,44 +1,146 @@
-"""Turns each message into readings."""
+"""Routes each message to the sources on its topic, and gathers their readings."""
 
 from collections.abc import MutableMapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
+from itertools import combinations
+from typing import NamedTuple
 
+from edge_agent.ingest.batch import Batch
 from edge_agent.ingest.default import DefaultPayload, Needs
-from edge_agent.ingest.refusals import Ignored, Rejected, quoted
+from edge_agent.ingest.json_rows import JsonRows
+from edge_agent.ingest.mapping import RowMapping
+from edge_agent.ingest.paths import Row
+from edge_agent.ingest.patterns import TopicPattern, fewest_filters, overlap
+from edge_agent.ingest.payload import MAX_TOPIC
+from edge_agent.ingest.presets import load_preset
+from edge_agent.ingest.refusals import Ignored, Rejected
 from edge_agent.ingest.source import Source
 from edge_agent.monitor.reading import Reading
-from edge_agent.names import from_level, is_name
+from edge_agent.names import from_level
+
+_MAX_CACHED_TOPICS = 20_000
+
+
+class _Reader(NamedTuple):
+    source: Source
+    topic: TopicPattern
+    rows: JsonRows
+    mapping: RowMapping
 
 
 class Decoder:
+    """`memory` holds Sparkplug births, and is to be saved with the readings.
+
+    `needs` gives the features that an asset's bundle uses. A default payload in which one of
+    them is unusable is rejected whole.
+    """
+
     def __init__(
         self,
         sources: Sequence[Source],
         memory: MutableMapping[str, bytes],
         needs: Needs | None = None,
     ) -> None:
-        self.subscriptions = ["sensors/+/features"]
+        self._readers = [
+            _Reader(source, TopicPattern(source.topic), JsonRows(source), RowMapping(source))
+            for source in sources or [Source.model_validate({"preset": "default"})]
+        ]
+        self.subscriptions = fewest_filters([reader.topic.filter for reader in self._readers])
         self._default = DefaultPayload(needs)
+        self._default_assets: dict[str, str] = {}
+        self._routes = lru_cache(maxsize=_MAX_CACHED_TOPICS // 5)(self._find_routes)
+        self._host = None
+        if any(source.format == "sparkplug" for source in sources):
+            from edge_agent.ingest.sparkplug.host import Host
 
-    def decode(self, topic: str, payload: bytes, arrival: float) -> list[Reading]:
-        """One reading or more. Raises Rejected or Ignored, and nothing else."""
-        return [self._default.read(_asset(topic), payload, arrival)]
+            self._host = Host(memory)
+
+    def decode(
+        self, topic: str, payload: bytes, arrival: float, faults: list[Rejected] | None = None
+    ) -> list[Reading]:
+        """One reading or more. Raises Rejected or Ignored, and nothing else.
+
+        Where only some rows of a message are bad, the first few faults are added to `faults`.
+        """
+        if (asset := self._default_assets.get(topic)) is not None:
+            return [self._default.read(asset, payload, arrival)]
+        if len(topic) > MAX_TOPIC:
+            raise Rejected("too_large", f"the topic has more than {MAX_TOPIC:,} characters")
+        if not (routes := self._routes(topic)):
+            raise Ignored("no source has this topic")
+        batch = Batch()
+        metrics = [
+            (one.mapping, names) for one, names in routes if one.source.format == "sparkplug"
+        ]
+        if metrics and self._host:
+            with batch:
+                self._host.read(topic, payload, arrival, metrics, batch)
+        for reader, names in routes:
+            with batch:
+                if reader.source.format == "json":
+                    for row in reader.rows.rows(payload, names):
+                        reader.mapping.add(row, arrival, batch)
+                elif reader.source.format == "default":
+                    levels = {name: from_level(level) for name, level in names.items()}
+                    assets = reader.mapping.naming.assets(Row((), levels))
+                    reading = self._default.read(assets[0], payload, arrival)
+                    if len(routes) == len(assets) == 1:
+                        self._remember(topic, reading.asset)
+                    for asset in assets:
+                        batch.add(replace(reading, asset=asset, features=dict(reading.features)))
+        readings = batch.readings()
+        if faults is not None:
+            faults += batch.faults
+        return readings
 
     def take_requests(self) -> list[tuple[str, bytes]]:
-        return []
+        """Sparkplug rebirth requests, as topic and payload, to publish at QoS 0."""
+        return self._host.take_requests() if self._host else []
 
     def supplies(self, asset: str) -> set[str] | None:
-        return None
+        """The features that the sources can give an asset, or None if only messages can tell."""
+        features: set[str] = set()
+        for reader in self._readers:
+            if reader.mapping.naming.can_name(asset):
+                if reader.mapping.takes_all:
+                    return None
+                features.update(reader.source.features or ())
+        return features
 
     def warnings(self) -> list[str]:
-        return []
+        found = []
+        for number, (source, *_) in enumerate(self._readers, 1):
+            if source.format == "default":
+                continue
+            if source.preset and not load_preset(source.preset)["tried_on_device"]:
+                found.append(
+                    f"sources[{number}]: the {source.preset} preset was never tried on a device; "
+                    "compare what `edge-agent listen` shows with the sensor's own figures"
+                )
+            if not source.time and source.age is None:
+                found.append(
+                    f"sources[{number}]: its readings have no time or age, so they take their time "
+                    "of arrival and one that is delivered again counts twice; set time if you can"
+                )
+            if source.format == "sparkplug" and not source.request_rebirth:
+                found.append(
+                    f"sources[{number}]: a node whose birth was missed cannot be read until it "
+                    "connects again; set request_rebirth = true if edge-agent may write to it"
+                )
+        found += [
+            f"sources: the topics {first} and {second} overlap, so the broker may deliver a "
+            "message twice; make them distinct, or make one include the other"
+            for first, second in combinations(self.subscriptions, 2)
+            if overlap(first, second)
+        ]
+        return found
 
+    def _find_routes(self, topic: str) -> list[tuple[_Reader, dict[str, str]]]:
+        matches = ((reader, reader.topic.match(topic)) for reader in self._readers)
+        return [(reader, names) for reader, names in matches if names is not None]
 
-@lru_cache(maxsize=20_000)
-def _asset(topic: str) -> str:
-    levels = topic.split("/")
-    if len(levels) != 3 or levels[::2] != ["sensors", "features"]:
-        raise Ignored("no source has this topic")
-    if not is_name(asset := from_level(levels[1])):
-        raise Rejected("bad_name", f"{quoted(asset)} cannot name an asset")
-    return asset
+    def _remember(self, topic: str, asset: str) -> None:
+        if len(self._default_assets) >= _MAX_CACHED_TOPICS:
+            self._default_assets.clear()
+        self._default_assets[topic] = asset

@@ -1,12 +1,13 @@
 """The default payload: one flat JSON object, in which every number is a feature."""
 
+import math
 from collections.abc import Callable, Collection
 from typing import Any
 
 from edge_agent.ingest.payload import MAX_FEATURES, parse_json
 from edge_agent.ingest.refusals import Rejected, quoted
 from edge_agent.ingest.times import parse_time
-from edge_agent.ingest.values import parse_flag, parse_number
+from edge_agent.ingest.values import as_float, number_fault, parse_flag, parse_number
 from edge_agent.monitor.reading import Reading
 from edge_agent.names import is_name
 
@@ -34,8 +35,12 @@ class DefaultPayload:
             meter = parse_number(meter, "meter")
         reading = Reading(asset, fields, time, age, running, arrival, meter)
         if fields and self._checked_names.issuperset(fields):
-            for value in fields.values():
-                if type(value) is not float or value - value:  # NaN unless the value is finite.
+            for name, value in fields.items():
+                if type(value) is not float:
+                    if type(value) is not int or not -1e300 < value < 1e300:
+                        break
+                    fields[name] = float(value)
+                elif value - value:  # NaN unless the value is finite.
                     break
             else:
                 return reading
@@ -48,29 +53,33 @@ class DefaultPayload:
             raise Rejected(
                 "too_many", f"the message has {len(fields):,} fields; the limit is {MAX_FEATURES:,}"
             )
-        reading.features = {}
-        faults: dict[str, Rejected] = {}
+        features = reading.features = {}
+        lost, other = [], []
         for name, value in fields.items():
-            try:
-                if not is_name(name):
-                    raise Rejected("bad_name", f"{quoted(name)} cannot name a feature")
-                reading.features[name] = parse_number(value, name)
-            except Rejected as fault:
-                # Its traceback would tie this frame into a cycle that only the collector frees.
-                faults[name] = fault.with_traceback(None)
-        lost = [name for name, fault in faults.items() if fault.reason in ("null", "not_finite")]
+            number = as_float(value)
+            if not is_name(name) or (number is None and value is not None):
+                other.append(name)
+            elif number is None or not math.isfinite(number):
+                lost.append(name)
+            else:
+                features[name] = number
         reading.void = tuple(lost)
         # A sensor at rest may well give NaN, and the news that the pump stopped must not be lost.
         if reading.running is not False:
-            if faults and self._needs is not None:
+            if (lost or other) and self._needs is not None:
                 for name in self._needs(reading.asset):
-                    if name in faults:
-                        raise faults[name]
-            tells_of_pump = reading.running is not None or reading.meter is not None
-            if not reading.features and (lost or not tells_of_pump):
-                if faults:
-                    raise faults[lost[0] if lost else next(iter(faults))]
-                raise Rejected("no_features", 'the message has no feature, such as "rms": 0.56')
-        if len(self._checked_names) + len(reading.features) > MAX_FEATURES:
+                    if name in fields and name not in features:
+                        raise number_fault(fields[name], name)
+            if not features and (lost or reading.running is reading.meter is None):
+                raise _nothing_usable(fields, [*lost, *other])
+        if len(self._checked_names) + len(features) > MAX_FEATURES:
             self._checked_names.clear()
-        self._checked_names.update(reading.features)
+        self._checked_names.update(features)
+
+
+def _nothing_usable(fields: dict[str, Any], unusable: list[str]) -> Rejected:
+    if not unusable:
+        return Rejected("no_features", 'the message has no feature, such as "rms": 0.56')
+    if not is_name(name := unusable[0]):
+        return Rejected("bad_name", f"{quoted(name)} cannot name a feature")
+    return number_fault(fields[name], name)

@@ -10,7 +10,8 @@ from edge_agent.ingest.refusals import Rejected
 MAX_BYTES = 1 << 20
 MAX_DEPTH = 200  # The JSON parser's own limit.
 MAX_FEATURES = 1_000
-MAX_ROWS = 10_000
+MAX_ROWS = 20_000
+MAX_TOPIC = 1_000
 
 
 def parse_json(payload: bytes) -> Any:

@@ -1,9 +1,175 @@
-"""One [[sources]] table of the configuration."""
+"""One [[sources]] table of the configuration: where a sensor's messages are, and their shape."""
 
-from typing import Literal
+import re
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from edge_agent.schema import Section
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from edge_agent.ingest.channels import Channel, Flag, Texts, Value
+from edge_agent.ingest.paths import RowPath, steps
+from edge_agent.ingest.patterns import NAME, Pattern, TopicPattern
+from edge_agent.ingest.payload import MAX_FEATURES
+from edge_agent.ingest.presets import apply_preset
+from edge_agent.names import MAX_NAME, is_name
+from edge_agent.schema import Seconds, Section
+
+TAG = "tag"
+"""The name which, once a pattern takes it, makes each row the value of one tag."""
+
+_COMMON_KEYS = {"preset", "format", "topic", "asset", "aliases"}
+_SPARKPLUG_FILTER = re.compile(r"spBv1\.0/([^/]+/(\+/([^/]+/)?)?)?#")
+_JSON_ONLY_KEYS = {"rows", "fields", "time_format"}
+
+
+def _by_name(features: Any) -> Any:
+    if isinstance(features, list) and all(isinstance(name, str) for name in features):
+        return {name: name for name in features}
+    return features
 
 
 class Source(Section):
-    preset: Literal["default"]
+    preset: str | None = None
+    format: Literal["json", "default", "sparkplug"] = "json"
+    topic: str
+    rows: Texts = Field((".",), min_length=1)
+    match: dict[str, Texts] = Field(default_factory=dict)
+    asset: str = "{asset}"
+    aliases: dict[str, Texts] = Field(default_factory=dict)
+
+    fields: str | None = None
+    value: Texts = Field((".",), min_length=1)
+    features: Annotated[dict[str, Value] | None, BeforeValidator(_by_name)] = None
+    running: Flag | None = None
+    meter: Channel | None = None
+    age: Channel | None = None
+    quality: Flag | None = None
+    no_data: Texts = ()
+    hold: Annotated[Seconds, Field(gt=0)] | None = None
+
+    time: Texts = ()
+    time_unit: Literal["s", "ms", "us", "ns"] | None = None
+    time_format: str | None = None
+    zone: str | None = None
+    time_is_local: bool = False
+
+    request_rebirth: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_preset(cls, table: Any) -> Any:
+        return apply_preset(table) if isinstance(table, dict) and table.get("preset") else table
+
+    @field_validator("topic")
+    @classmethod
+    def _check_topic(cls, topic: str) -> str:
+        TopicPattern(topic)
+        return topic
+
+    @field_validator("rows", "time", "value", "fields")
+    @classmethod
+    def _check_paths(cls, paths: tuple[str, ...] | str | None) -> tuple[str, ...] | str | None:
+        for path in [paths] if isinstance(paths, str) else paths or ():
+            steps(path)
+        return paths
+
+    @field_validator("zone")
+    @classmethod
+    def _check_zone(cls, zone: str | None) -> str | None:
+        try:
+            return zone if zone is None else ZoneInfo(zone).key
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(
+                f'{zone!r} is not a known zone; write a name such as "Europe/Berlin", '
+                "and check that the system has the tzdata package"
+            ) from None
+
+    @field_validator("time_format")
+    @classmethod
+    def _check_time_format(cls, layout: str | None) -> str | None:
+        if layout is not None:
+            sample = datetime(2026, 3, 9, tzinfo=UTC)
+            with suppress(ValueError, re.error):
+                if datetime.strptime(sample.strftime(layout), layout).date() == sample.date():
+                    return layout
+            raise ValueError(f'{layout!r} does not give a date; write it like "%d.%m.%Y %H:%M:%S"')
+        return layout
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._check_keys()
+        self._check_names()
+        for path in self.paths():
+            steps(path)
+        if self.time_is_local and self.zone is None:
+            raise ValueError('time_is_local needs a zone, such as zone = "Europe/Berlin"')
+        if self.features == {} and self.running is None and self.meter is None:
+            raise ValueError("this source reads nothing; give it features, running or meter")
+        if self.format == "sparkplug" and not _SPARKPLUG_FILTER.fullmatch(
+            TopicPattern(self.topic).filter
+        ):
+            raise ValueError(
+                'a Sparkplug topic must take in births and deaths; write "spBv1.0/#", '
+                '"spBv1.0/GROUP/#" or "spBv1.0/GROUP/+/NODE/#"'
+            )
+        return self
+
+    def _check_keys(self) -> None:
+        if self.format == "default":
+            unused = self.model_fields_set - _COMMON_KEYS
+        elif self.format == "sparkplug":
+            unused = self.model_fields_set & _JSON_ONLY_KEYS
+        else:
+            unused = self.model_fields_set & {"request_rebirth"}
+        if unused:
+            raise ValueError(f"{min(unused)} has no use in the {self.format} format; remove it")
+        if self.format == "sparkplug" and not self.by_tag:
+            raise ValueError('match.name must take {tag} from the metric, as in "{asset}/{tag}"')
+        if self.by_tag and self.fields is not None:
+            raise ValueError("with {tag}, each row holds one value; use value, not fields")
+        if not self.by_tag and "value" in self.model_fields_set:
+            raise ValueError("value needs {tag} in topic, rows or match; otherwise use features")
+
+    def _check_names(self) -> None:
+        if len(self.features or ()) > MAX_FEATURES:
+            raise ValueError(f"a source may have {MAX_FEATURES:,} features at most")
+        assets = [asset for targets in self.aliases.values() for asset in targets]
+        for name in (self.asset, *assets, *(self.features or ())):
+            if not is_name(name):
+                raise ValueError(f"{name!r} cannot be a name; use 1 to {MAX_NAME} plain characters")
+        if set(NAME.sub("", self.asset)) & set("{}"):
+            raise ValueError(f"asset has a stray brace in {self.asset!r}; write {{name}}")
+        unnamed = "asset" not in self.model_fields_set and "asset" not in self.names()
+        if unnamed or (self.format == "default" and self.asset_fields()):
+            raise ValueError(
+                'say which bearing a message is of: put {asset} in the topic, or add asset = "P101"'
+                ' or, for a field of the message, asset = "{FIELD}"'
+            )
+
+    def names(self) -> set[str]:
+        """What the patterns of the topic, the rows and `match` take."""
+        taken = [TopicPattern(self.topic).names, *(RowPath(path).names for path in self.rows)]
+        taken += [Pattern(text).names for texts in self.match.values() for text in texts]
+        return {name for names in taken for name in names}
+
+    def asset_fields(self) -> list[str]:
+        """The parts of `asset` that no pattern takes, which are therefore paths."""
+        return [name for name in NAME.findall(self.asset) if name not in self.names()]
+
+    @property
+    def by_tag(self) -> bool:
+        return TAG in self.names()
+
+    def channels(self) -> list[Channel]:
+        """Every value that the source reads, bar quality flags."""
+        found = (*(self.features or {}).values(), self.running, self.meter, self.age)
+        return [channel for channel in found if channel is not None]
+
+    def paths(self) -> list[str]:
+        """The paths that are looked up in a row. Where rows are tags, a channel names a tag."""
+        flags = [self.quality, *(value.quality for value in (self.features or {}).values())]
+        channels = [*flags, *([] if self.by_tag else self.channels())]
+        paths = [path for channel in channels if channel for path in channel.path]
+        return [*paths, *self.time, *self.match, *self.asset_fields()]

@@ -1,6 +1,7 @@
 """Numbers and flags, however a sender spells them."""
 
 import math
+import struct
 
 from edge_agent.ingest.refusals import Rejected, quoted
 
@@ -30,11 +31,16 @@ def parse_number(value: object, name: str) -> float:
     number = as_float(value)
     if number is not None and math.isfinite(number):
         return number
+    raise number_fault(value, name)
+
+
+def number_fault(value: object, name: str) -> Rejected:
+    """Why a value is not a finite number."""
     if value is None:
-        raise Rejected("null", f"{quoted(name)} is null")
-    if number is None:
-        raise Rejected("wrong_type", f"{quoted(name)} is {quoted(value)}, not a number")
-    raise Rejected("not_finite", f"{quoted(name)} is {quoted(value)}, not a finite number")
+        return Rejected("null", f"{quoted(name)} is null")
+    if as_float(value) is None:
+        return Rejected("wrong_type", f"{quoted(name)} is {quoted(value)}, not a number")
+    return Rejected("not_finite", f"{quoted(name)} is {quoted(value)}, not a finite number")
 
 
 def parse_flag(value: object, name: str) -> bool:
@@ -44,3 +50,17 @@ def parse_flag(value: object, name: str) -> bool:
     if isinstance(value, str) and (flag := _FLAGS.get(value.strip().lower())) is not None:
         return flag
     raise Rejected("wrong_type", f"{quoted(name)} is {quoted(value)}, not true or false")
+
+
+def as_text(value: str | int | float) -> str:
+    """A JSON scalar as it would be written in a name or a pattern."""
+    if isinstance(value, str):
+        return value
+    return str(value).lower().removesuffix(".0")
+
+
+def as_single(value: float) -> float:
+    """A 32-bit float as its sender meant it: 2.37, not 2.369999885559082."""
+    short = float(f"{value:.7g}")
+    fits = abs(short) < 3.4e38 and struct.unpack("f", struct.pack("f", short))[0] == value
+    return short if fits else value

@@ -1,0 +1,139 @@
+"""How a source's table describes one number or one flag, and what a raw value then means."""
+
+import math
+import struct
+from collections.abc import Collection
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from edge_agent.ingest.refusals import Rejected, quoted
+from edge_agent.ingest.values import as_float, as_single, as_text, parse_flag, parse_number
+from edge_agent.schema import Section
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _as_texts(value: Any) -> list[str]:
+    if any(not isinstance(one, str | int | float) for one in _as_list(value)):
+        raise ValueError("write text, a number or true or false, or a list of them")
+    return [as_text(one) for one in _as_list(value)]
+
+
+Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
+"""One value or a list of them, as text, so that 200 and "200" are the same."""
+
+_LAYOUTS = {
+    "int8": "b",
+    "uint8": "B",
+    "int16": "h",
+    "uint16": "H",
+    "int32": "i",
+    "uint32": "I",
+    "float32": "f",
+    "float64": "d",
+}
+
+
+class Channel(Section):
+    """Where a value is. Plain text stands for its `path`."""
+
+    path: Texts = Field(min_length=1)
+    byte: int | None = Field(default=None, ge=0)
+    """Where the value starts, if what the path finds is hexadecimal text."""
+    type: Literal["int8", "uint8", "int16", "uint16", "int32", "uint32", "float32", "float64"] = (
+        "int16"
+    )
+    little_endian: bool = False
+    no_data: Texts = ()
+    scale: float = 1.0
+    offset: float = 0.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, table: Any) -> Any:
+        return table if isinstance(table, dict) else {"path": table}
+
+    @model_validator(mode="after")
+    def _check_slice(self) -> Self:
+        if self.byte is None and (self.type != "int16" or self.little_endian):
+            raise ValueError("type and little_endian describe a hex slice; add byte, from 0")
+        if self.scale == 0:
+            raise ValueError("a scale of 0 would erase the value; leave it out for none")
+        return self
+
+    def raw(self, found: Any, name: str, no_data: Collection[str]) -> Any:
+        """The value before scaling, or None where the sender has none."""
+        if self.byte is not None and found is not None and not is_among(found, no_data):
+            found = self._slice(found, self.byte, name)
+        return None if is_among(found, no_data) or is_among(found, self.no_data) else found
+
+    def number(self, raw: Any, name: str) -> float:
+        number = parse_number(raw, name)
+        if self.scale == 1 and self.offset == 0:
+            return number
+        # Fifteen digits make 31 times 0.1 come out as 3.1.
+        return parse_number(float(f"{number * self.scale + self.offset:.15g}"), name)
+
+    def _slice(self, text: Any, start: int, name: str) -> Any:
+        layout = ("<" if self.little_endian else ">") + _LAYOUTS[self.type]
+        try:
+            content = bytes.fromhex(text.strip().lower().removeprefix("0x"))
+            (value,) = struct.unpack_from(layout, content, start)
+        except (AttributeError, ValueError, struct.error):
+            raise Rejected(
+                "wrong_type",
+                f"{quoted(name)} needs hex text of {start + struct.calcsize(layout)} bytes "
+                f"or more, not {quoted(text)}",
+            ) from None
+        return as_single(value) if self.type == "float32" else value
+
+
+class Flag(Channel):
+    """True or false as it stands, or by one of these tests."""
+
+    values: Texts = ()
+    above: float | None = None
+    below: float | None = None
+    bit: int | None = Field(default=None, ge=0, le=52)
+
+    @model_validator(mode="after")
+    def _check_test(self) -> Self:
+        if bool(self.values) + (self.bit is not None) + self.is_level > 1:
+            raise ValueError("give one test only: values, bit, or above and below")
+        return self
+
+    @property
+    def is_level(self) -> bool:
+        return self.above is not None or self.below is not None
+
+    def state(self, raw: Any, name: str) -> bool:
+        if self.values:
+            if not isinstance(raw, str | int | float):
+                raise Rejected("wrong_type", f"{quoted(name)} is {quoted(raw)}, not a state")
+            return is_among(raw, self.values)
+        if self.bit is not None:
+            return bool(int(parse_number(raw, name)) >> self.bit & 1)
+        if not self.is_level:
+            return parse_flag(raw, name)
+        floor = -math.inf if self.above is None else self.above
+        ceiling = math.inf if self.below is None else self.below
+        return floor < self.number(raw, name) < ceiling
+
+
+class Value(Channel):
+    quality: Flag | None = None
+    """This value's own quality flag, where it has one."""
+
+
+def is_among(value: Any, choices: Collection[str]) -> bool:
+    """Whatever the case of a word or the spelling of a number."""
+    if not choices or not isinstance(value, str | int | float):
+        return False
+    number = as_float(value)
+    if number is not None and any(number == as_float(choice) for choice in choices):
+        return True
+    word = as_text(value).strip().lower()
+    return any(word == choice.lower() for choice in choices)

@@ -1,0 +1,1 @@
+"""Sparkplug B. Imported only where a source uses it."""
