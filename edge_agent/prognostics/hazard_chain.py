@@ -108,7 +108,7 @@ class SurvivalTables:
         last = max(2, math.ceil(horizon / chain.interval))
         self._steps = [1]
         while self._steps[-1] < last:
-            self._steps.append(self._steps[-1] + 1 + self._steps[-1] // 12)
+            self._steps.append(self._steps[-1] + 1 + self._steps[-1] // 20)
         self.ahead = chain.interval * np.array(self._steps, dtype=float)
         self._tables: dict[int, Array] = {}
 

@@ -112,20 +112,25 @@ def _estimate(
             "rises with wear, or give `diffusion`",
         )
     ends = np.array([[ages[0], logs[0], ages[-1], logs[-1]] for _, ages, logs in paths]).T
+    failed = np.array([life.failed for life, _, _ in paths])
+    gaps = np.maximum(np.array([life.end for life, _, _ in paths]) - ends[2], 0) * failed
+    # Without the last rise, from the last inspection to the failure, slopes would come out low.
+    ends[2:] += gaps, _last_rises(ends, gaps, diffusion)
     intercept, slope = _priors(ends, diffusion, options)
     if len(paths) == 1:
         notes.append("One life cannot show how bearings differ; rebuild as more come in.")
     level = options.failure_level
     if level is None:
-        failed = np.array([life.failed for life, _, _ in paths])
         if not failed.any():
             raise study.error(
                 "model.failure_level",
                 "cannot be fitted, because no inspected bearing has failed; give the level of "
                 "the feature at which a bearing counts as failed",
             )
-        gaps = np.array([life.end for life, _, _ in paths]) - ends[2]
-        level, spread = _failure_level(ends[:, failed], np.maximum(gaps[failed], 0), diffusion)
+        finals = ends[3, failed]
+        # Part of their scatter is only the unseen last rise.
+        spread = math.sqrt(max(finals.var() - diffusion * gaps[failed].mean(), 0.0))
+        level = math.exp(max(finals.mean() - _MARGIN * spread, finals.min()))
         if spread > 0.05:
             notes.append(
                 f"Bearings fail at levels that differ by a factor of about {math.exp(spread):.2g}, "
@@ -174,15 +179,12 @@ def _normal(means: Array, variances: Array) -> Normal:
     return Normal(mean=float(means.mean()), variance=float(means.var() + variances.mean()))
 
 
-def _failure_level(ends: Array, gaps: Array, diffusion: float) -> tuple[float, float]:
-    """The level, and the deviation of its logarithm between bearings.
+def _last_rises(ends: Array, gaps: Array, diffusion: float) -> Array:
+    """How far each log signal is expected to have risen in the gap before its failure.
 
-    `gaps` is the time from each last inspection to the failure. Seen backwards from its first
-    passage, a Brownian motion's distance from the level has a mean of about √(8/π) and a variance
-    of under one, in units of the motion's deviation and variance over that time.
+    Seen backwards from its first passage, a Brownian motion lies √(8/π) of its deviations below
+    the level on average, and further where it drifts.
     """
     first_ages, first_logs, last_ages, last_logs = ends
     drifts = np.maximum(last_logs - first_logs, 0) / (last_ages - first_ages) * gaps
-    finals = last_logs + np.sqrt(drifts**2 + 8 / math.pi * diffusion * gaps)
-    spread = math.sqrt(max(finals.var() - diffusion * gaps.mean(), 0.0))
-    return math.exp(max(finals.mean() - _MARGIN * spread, finals.min())), spread
+    return np.asarray(np.sqrt(drifts**2 + 8 / math.pi * diffusion * gaps))

@@ -57,10 +57,15 @@ class ExponentialLives:
         steps = min(math.ceil(_LONGEST * self._typical / interval), _MOST_INSPECTIONS)
         start = random.normal(intercept.mean, math.sqrt(intercept.variance))
         logs = start + np.append(0.0, self.rises(random, 1, steps, interval))
-        left = np.maximum(math.log(self.failure_level) - logs, 0.0)
+        left = math.log(self.failure_level) - logs
+        variance = self._given.diffusion * interval
         # A Brownian bridge touches the level with chance exp(−2 left₀ left₁ / its variance).
-        reach = self._given.diffusion * interval / 2 * random.exponential(size=steps)
-        touches = np.flatnonzero(left[:-1] * left[1:] <= reach)
+        reach = variance / 2 * random.exponential(size=steps)
+        touches = np.flatnonzero(np.maximum(left[:-1], 0) * left[1:] <= reach)
         if not touches.size:
             return logs, steps * interval, False
-        return logs[: touches[0] + 1], float(touches[0] + 1 - random.random()) * interval, True
+        step = int(touches[0])
+        before, after = max(left[step], 1e-3), max(abs(left[step + 1]), 1e-9)
+        # The ratio of the time before the touch to the time after it is inverse Gaussian.
+        odds = random.wald(before / after, before**2 / variance)
+        return logs[: step + 1], (step + odds / (1 + odds)) * interval, True
