@@ -9,14 +9,16 @@ Each particle carries its room: the wear left to the failure level, in units of 
 import math
 import struct
 from collections.abc import Mapping
+from typing import Self
 
 import numpy as np
-from pydantic import Field, PositiveFloat, field_validator
+from pydantic import Field, PositiveFloat, field_validator, model_validator
 from scipy.special import log_ndtr, ndtri_exp
 
 from edge_agent.prognostics.forecast import Array, Forecast
 from edge_agent.prognostics.gamma_table import SurvivalTable
 from edge_agent.prognostics.model import Inspection, Model, ModelParameters, Setting
+from edge_agent.prognostics.signal import Signal
 
 # The state is the age, the least and the most room, and how many particles lie at each of
 # `_LEVELS` even steps between the two: 280 bytes, whatever the number of particles.
@@ -31,7 +33,7 @@ _TINY = 1e-300
 
 
 class GammaParameters(ModelParameters):
-    features: tuple[str, ...] = Field(min_length=1, max_length=1)
+    signal: Signal = Field(default_factory=Signal)
     shape_rate: PositiveFloat
     scale: PositiveFloat
     gain: float = 1.0
@@ -49,6 +51,11 @@ class GammaParameters(ModelParameters):
             raise ValueError("is 0, so the feature would not show the wear; use 1 if unsure")
         return gain
 
+    @model_validator(mode="after")
+    def _has_one_signal(self) -> Self:
+        self.signal.check(self.features)
+        return self
+
 
 class GammaModel(Model):
     Parameters = GammaParameters
@@ -58,6 +65,7 @@ class GammaModel(Model):
         self, parameters: GammaParameters, setting: Setting, files: Mapping[str, bytes]
     ) -> None:
         super().__init__(parameters, setting, files)
+        self._signal = parameters.signal
         self._shape_rate = parameters.shape_rate
         self._count = parameters.particles
         self._full_room = parameters.failure_level / parameters.scale
@@ -69,10 +77,11 @@ class GammaModel(Model):
     def step(self, state: bytes | None, inspection: Inspection) -> tuple[bytes, Forecast]:
         random = np.random.default_rng(inspection.seed)
         before, rooms = self._unpack(state)
+        reading = self._signal.level(inspection.values)
         shape = self._shape_rate * (inspection.age - before)
         # A wild reading says no more than a merely impossible one, and its square would overflow.
         reach = self._full_room + 1e4 * self._noise
-        seen = min(max((self._failed_reading - inspection.values[0]) / self._unit, -reach), reach)
+        seen = min(max((self._failed_reading - reading) / self._unit, -reach), reach)
         if shape > 0:
             rooms, log_weights = self._advance(rooms, shape, seen, random)
             log_weights -= 0.5 * ((rooms - seen) / self._noise) ** 2

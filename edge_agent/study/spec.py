@@ -115,6 +115,7 @@ class _File(Section):
     data: DataSection | None = None
     model: dict[str, Any]
     policy: dict[str, Any] = Field(default_factory=dict)
+    assumptions: tuple[str, ...] = ()
     guard: tuple[Limit, ...] = ()
 
     @field_validator("guard", mode="before")
@@ -151,7 +152,7 @@ def load_study(path: Path | str) -> Study:
     }
     model = validate(_AnyModel, file.model, path, "model")
     life = file.lifetime
-    lifetime, assumptions = None, []
+    lifetime, assumptions = None, list(file.assumptions)
     if life.scale is not None and life.shape is not None:
         lifetime = Weibull(scale=length("lifetime.scale", life.scale), shape=life.shape)
     elif life.mean is not None:

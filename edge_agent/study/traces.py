@@ -100,6 +100,23 @@ def total(outcomes: Iterable[Outcome]) -> Outcome:
     return Outcome(*np.sum(list(outcomes), axis=0))
 
 
+def mean_life(lives: Sequence[Outcome]) -> Outcome:
+    """The mean of whole lives, by Kaplan and Meier's weights.
+
+    A plain total makes an unflagged suspension free, which flatters a policy beside baselines
+    that come from the Weibull life. Here its weight passes to the lives that ran longer.
+    """
+    failures, replacements, running = np.array(lives).transpose(1, 0, 2)
+    ended = failures + replacements
+    order = np.lexsort((-ended, running), axis=0)
+    at_risk = np.arange(len(lives), 0, -1)[:, None]
+    surviving = np.cumprod(1 - np.take_along_axis(ended, order, 0) / at_risk, axis=0)
+    surviving[-1] = 0
+    weights = -np.diff(surviving, axis=0, prepend=1.0)
+    parts = (np.take_along_axis(part, order, 0) for part in (failures, replacements, running))
+    return Outcome(*((weights * part).sum(axis=0) for part in parts))
+
+
 def outcomes(traces: Sequence[Trace], thresholds: Array, setting: Setting) -> list[Outcome]:
     """How each life ends under each threshold."""
     return [

@@ -8,12 +8,13 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from edge_agent.policies.probability import ProbabilityParameters
 from edge_agent.prognostics.error_model import ErrorModel
+from edge_agent.prognostics.forecast import Array
 from edge_agent.schema import Section, validate
 from edge_agent.study.job import Fitted, Job, Optimum
 from edge_agent.study.thresholds import choice
 from edge_agent.study.thresholds.critical import CriticalTimes, inspection_count
 from edge_agent.study.thresholds.group import Draw, GroupSearch, candidates
-from edge_agent.study.thresholds.pool import recorded_pool, simulated_pool
+from edge_agent.study.thresholds.pool import Pool, completed, recorded_pool, simulated_pool
 from edge_agent.study.thresholds.scale import from_scale, to_scale
 from edge_agent.study.traces import Trace, trace
 from edge_agent.units import figure
@@ -22,7 +23,7 @@ _MODEL_INSPECTIONS = 25_000
 _GROUP_INSPECTIONS = 24_000_000
 _MOST_INSPECTIONS_A_LIFE = 20_000
 _TOLERATED = 1.05
-"""How much more the error model's threshold may cost on held-out lives than their own best."""
+"""How far the error model may differ from the held-out lives, in cost, and still be trusted."""
 
 
 class Options(Section):
@@ -35,13 +36,8 @@ class Options(Section):
 
     @model_validator(mode="after")
     def _second_threshold_makes_sense(self) -> Self:
-        if self.opportunity_threshold is not None:
-            if self.group_size == 1:
-                raise ValueError(
-                    "`opportunity_threshold` is for a group; add a `group_size` over 1"
-                )
-            if self.opportunity_threshold > (self.threshold or 1):
-                raise ValueError("`opportunity_threshold` is over `threshold`; make it the lower")
+        if (self.opportunity_threshold or 0) > (self.threshold or 1):
+            raise ValueError("`opportunity_threshold` is over `threshold`; make it the lower")
         return self
 
 
@@ -57,16 +53,16 @@ def optimise(job: Job, fitted: Fitted) -> Optimum:
     study = job.study
     options = validate(Options, study.policy, study.path, "policy")
     single = _single(job, fitted, options)
-    threshold, second = single.best.threshold, None
+    threshold, second = single.best.threshold, options.opportunity_threshold
     results, curve, notes = single.best.results, single.best.curve, single.notes
     if options.group_size > 1:
         lives = choice.affordable_lives(fitted.setting, _GROUP_INSPECTIONS)
         search = GroupSearch(job, single.draw, options.group_size, lives)
-        alone, second = threshold, options.opportunity_threshold
+        alone = threshold
         if options.threshold is None or second is None:
             # Failures are too few on recorded lives to search again without losing the margin.
             fixed = alone if results["costed_on"] == "held-out lives" else options.threshold
-            low, high = from_scale(to_scale(alone) + [-2.5, 2.0])
+            low, high = (float(from_scale(to_scale(alone) + step)) for step in (-2.5, 2.0))
             firsts = candidates(fixed, max(low, second or 0), max(high, second or 0))
             seconds = candidates(second, max(1e-7 * alone, 1e-14), firsts[-1])
             threshold, second, curve = search.best(firsts, seconds)
@@ -78,6 +74,9 @@ def optimise(job: Job, fitted: Fitted) -> Optimum:
                 f"Stations are simulated by drawing on the same {kept['lives']:,} lives again and "
                 "again, so the standard error leaves out how far other lives would differ."
             )
+    elif second is not None:
+        results["opportunity_threshold"] = second
+        notes.append("The opportunity threshold is used as given; add a `group_size` to cost it.")
     if options.cost_cap is not None:
         met = results["cost_rate"] <= options.cost_cap
         results |= {"cost_cap": options.cost_cap, "meets_cost_cap": met}
@@ -125,13 +124,16 @@ def _single(job: Job, fitted: Fitted, options: Options) -> _Single:
     if on_lives:
         held_out = choice.cost_on_lives(traces, setting, study.costs, best.threshold)
         best.results["held_out"] = held_out
-        trusted = min(on_lives.best.results["cost_rate"], best.results["cost_rate"]) * _TOLERATED
-        if options.costed_on is None and held_out["cost_rate"] > trusted:
+        rates = [
+            figures["cost_rate"] for figures in (held_out, best.results, on_lives.best.results)
+        ]
+        if options.costed_on is None and max(rates) > _TOLERATED * min(rates):
             on_lives.best.results.update(compared)
             on_lives.notes.append(
                 f"The error model expects {figure(best.results['cost_rate'])} a {study.time_unit} "
-                f"at a threshold of {figure(best.threshold)}, but that costs "
-                f"{figure(held_out['cost_rate'])} on the held-out lives, so they are used instead."
+                f"at a threshold of {figure(best.threshold)}, which costs "
+                f"{figure(held_out['cost_rate'])} on the held-out lives. They do not bear it out, "
+                "so the threshold is chosen on those lives."
             )
             return on_lives
     return _Single(best, partial(simulated_pool, critical), [])
@@ -158,9 +160,11 @@ def _traces(job: Job, fitted: Fitted) -> list[Trace]:
 def _on_lives(job: Job, fitted: Fitted, traces: Sequence[Trace], given: float | None) -> _Single:
     best = choice.from_lives(traces, fitted.setting, job.study.costs, given)
     best.results["costed_on"] = "held-out lives" if fitted.held_out else "simulated lives"
-    return _Single(
-        best, lambda thresholds, *_: recorded_pool(traces, thresholds, fitted.setting), []
-    )
+
+    def draw(thresholds: Array, count: int, seed: int) -> Pool:
+        return recorded_pool(completed(traces, best.threshold), thresholds, fitted.setting)
+
+    return _Single(best, draw, [])
 
 
 def _constant_error(job: Job, fitted: Fitted, error: ErrorModel) -> dict[str, Any]:

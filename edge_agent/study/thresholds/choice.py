@@ -13,9 +13,9 @@ from edge_agent.study.thresholds.critical import CriticalTimes
 from edge_agent.study.thresholds.numerical import Integral
 from edge_agent.study.thresholds.pool import simulated_pool
 from edge_agent.study.thresholds.scale import spaced, to_scale
-from edge_agent.study.traces import Outcome, Trace, outcomes, total
+from edge_agent.study.traces import Outcome, Trace, mean_life, outcomes
 
-_INSPECTIONS = 8_000_000
+_INSPECTIONS = 4_000_000
 """How many inspections one simulation with correlated errors draws."""
 
 
@@ -66,7 +66,7 @@ def from_lives(
     cliffs = to_scale([_last_chance(life, setting) for life in traces if life.failed])
     seen = np.concatenate([life.indicator[life.ages > 0] for life in traces] + [np.array([0.5])])
     thresholds = spaced(min(float(np.quantile(seen, 0.02)), 1e-3), float(seen.max()), 400)
-    summed = total(outcomes(traces, thresholds, setting))
+    summed = mean_life(outcomes(traces, thresholds, setting))
     if given is None:
         positions = to_scale(thresholds)
         width = max(_bandwidth(cliffs), positions[1] - positions[0])
@@ -81,10 +81,10 @@ def cost_on_lives(
     traces: Sequence[Trace], setting: Setting, costs: Costs, threshold: float
 ) -> dict[str, Any]:
     lives = outcomes(traces, np.array([threshold]), setting)
-    results = total(lives).results(costs, setting.interval)
+    results = mean_life(lives).results(costs, setting.interval)
     cost = np.array([life.cost(costs, setting.interval)[0] for life in lives])
     length = np.array([life.length(costs)[0] for life in lives])
-    spread = np.sqrt(((cost - results["cost_rate"] * length) ** 2).sum())
+    spread = np.sqrt(((cost - cost.sum() / length.sum() * length) ** 2).sum())
     return results | {"standard_error": float(spread / length.sum()), "lives": len(lives)}
 
 

@@ -12,7 +12,7 @@ from edge_agent.prognostics.forecast import Array
 from edge_agent.study.thresholds.critical import CriticalTimes
 from edge_agent.study.traces import Outcome
 
-_PIECES = 120
+_PIECES = 80
 _BLOCKS = 8
 
 
@@ -22,6 +22,8 @@ class Integral:
         setting = critical.setting
         self._replaced_at = critical.ages + setting.lead_time
         failure_times, weights = _nodes(critical)
+        # Where one interval stands for several, the nodes' mean is a little off the true one.
+        self._stretch = setting.lifetime.mean / (weights @ failure_times)
         # Short lives have few inspections, so each block of lives keeps only those that it needs.
         self._blocks = []
         for block in np.array_split(np.arange(len(weights)), min(_BLOCKS, len(weights))):
@@ -43,6 +45,7 @@ class Integral:
                 fails = kept[:, -1]
                 running = first @ self._replaced_at[:count] + fails * times[:, 0]
                 sums[:, column] += weights @ fails, weights @ (1 - fails), weights @ running
+        sums[2] *= self._stretch
         return Outcome(*sums)
 
 
@@ -61,7 +64,7 @@ def _nodes(critical: CriticalTimes) -> tuple[Array, Array]:
     mass = -np.diff(survival[cuts])
     hazard = lifetime.cumulative_hazard(edges)
     middle = (cuts[:-1] + cuts[1:] - 1) // 2
-    points, shares = np.polynomial.legendre.leggauss(4)
+    points, shares = np.polynomial.legendre.leggauss(6)
     dying = np.expm1(hazard[middle] - hazard[middle + 1])[:, None]
     hazards = hazard[middle, None] - np.log1p(dying * (points + 1) / 2)
     times = np.maximum(lifetime.scale * hazards ** (1 / lifetime.shape), 1e-9 * edges[1])

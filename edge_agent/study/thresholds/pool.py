@@ -14,6 +14,8 @@ from edge_agent.study.traces import Outcome, Trace
 
 Counts = NDArray[np.intp]
 
+_COPIES = 10
+
 
 @dataclass(frozen=True)
 class Pool:
@@ -69,6 +71,23 @@ def simulated_pool(critical: CriticalTimes, thresholds: Array, count: int, seed:
         predicted = times * (1 + error.spread(age / times) * errors[running])
         pool.reached[pool.starts[running] + step] = np.searchsorted(-limits, -predicted, "right")
     return pool
+
+
+def completed(traces: Sequence[Trace], threshold: float) -> Sequence[Trace]:
+    """Copies of the lives, with a longer life drawn for each suspension that was never flagged."""
+    unfinished = [
+        not life.failed and life.alert_ages(np.array([threshold]))[0] == np.inf for life in traces
+    ]
+    if not any(unfinished):
+        return traces
+    random = np.random.default_rng(0)
+    drawn: list[Trace] = []
+    for place in sorted(range(len(traces)), key=lambda at: (-traces[at].end, not unfinished[at])):
+        if unfinished[place] and drawn:
+            drawn += [drawn[at] for at in random.integers(len(drawn), size=_COPIES)]
+        else:
+            drawn += [traces[place]] * _COPIES
+    return drawn
 
 
 def recorded_pool(traces: Sequence[Trace], thresholds: Array, setting: Setting) -> Pool:
