@@ -59,8 +59,8 @@ def _keys(schema: type[BaseModel], path: tuple[int | str, ...]) -> list[str]:
 
 
 def _sections(annotation: Any) -> Iterator[type[BaseModel]]:
-    if not get_args(annotation) and isinstance(annotation, type):
-        if issubclass(annotation, BaseModel):
-            yield annotation
-    for argument in get_args(annotation):
+    arguments = get_args(annotation)
+    if not arguments and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in arguments:
         yield from _sections(argument)

@@ -44,6 +44,8 @@ class ModelParameters(Section):
     kind: str
     features: tuple[str, ...] = Field(min_length=1)
     smoothing: Literal["none", "weibull_fr"] = "none"
+    unsmoothed: tuple[str, ...] = ()
+    """Features that smoothing leaves alone, because they fall with wear."""
 
 
 class Model(ABC):

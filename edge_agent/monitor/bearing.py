@@ -1,0 +1,82 @@
+"""All that the monitor remembers of one bearing position."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from edge_agent.monitor.guard import Trips
+from edge_agent.monitor.health import Health
+from edge_agent.monitor.odometer import Odometer
+from edge_agent.monitor.order import Order
+from edge_agent.monitor.parts import Parts
+from edge_agent.monitor.profile import Profile
+from edge_agent.monitor.prognosis import Prognosis
+
+Kind = Literal["replace", "opportunity", "limit", "sensor", "notice"]
+Status = Literal["raised", "acknowledged", "shelved", "dismissed", "cleared"]
+
+
+@dataclass(slots=True)
+class Alert:
+    id: str
+    kind: Kind
+    subject: str
+    """What sets it apart from others of its kind: a limit's name, or the sensor's trouble."""
+    message: str
+    status: Status = "raised"
+    revision: int = 0
+    severity: float = 0.0
+    """The latest measure of how bad things are; it is kept as it was during a dismissal."""
+    until: float | None = None
+    """When a shelved or dismissed alert comes back, by the gateway's clock."""
+    cause: str | None = None
+    """For an opportunity, the bearing that brings the visit."""
+    due_age: float | None = None
+    due: float | None = None
+
+
+@dataclass(slots=True)
+class Life:
+    """This is stored as JSON, so fields may be added, with defaults, but never renamed."""
+
+    number: int
+    time_unit: str
+    prognosis: Prognosis
+    highest: int = 1
+    """The highest life number used so far. An undone life's number is never used again."""
+    previous: int | None = None
+    readings: int = 0
+    failed_at: tuple[float, float | None] | None = None
+    """The age and time at which a failure was reported."""
+    order: Order = field(default_factory=Order)
+    odometer: Odometer = field(default_factory=Odometer)
+    health: Health = field(default_factory=Health)
+    parts: Parts | None = None
+    trips: Trips | None = None
+    alerts: dict[str, Alert] = field(default_factory=dict)
+    """Those not yet cleared, by kind and subject."""
+    raised: dict[str, int] = field(default_factory=dict)
+    """How many alerts of each kind this life has had."""
+
+
+@dataclass(slots=True, eq=False)
+class Bearing:
+    asset: str
+    profile: Profile
+    life: Life
+
+    @property
+    def rebuilding(self) -> bool:
+        """Whether its forecast was made by another bundle, and has yet to be made again."""
+        return self.life.prognosis.bundle != self.profile.bundle.id
+
+
+def first_life(profile: Profile) -> Life:
+    installed = profile.settings.installed
+    began = None if installed is None else installed.timestamp()
+    return Life(
+        1,
+        profile.time_unit,
+        Prognosis(profile.bundle.id),
+        order=Order(began=began),
+        odometer=Odometer(time=began),
+    )

@@ -1,0 +1,119 @@
+"""What operators ask for, and the answers that they get."""
+
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from edge_agent.monitor import lives
+from edge_agent.monitor.bearing import Bearing, Status
+from edge_agent.monitor.monitor import Monitor
+from edge_agent.monitor.order import SANE_CLOCK, SKEW
+from edge_agent.schema import Seconds
+from edge_agent.units import SECONDS
+
+Text = Annotated[str, Field(max_length=2000)]
+Name = Annotated[str, Field(min_length=1, max_length=400)]
+
+SHELVE_FOR = 8 * SECONDS["hour"]
+_STATUS: dict[str, Status] = {"ack": "acknowledged", "shelve": "shelved", "dismiss": "dismissed"}
+
+
+class Command(BaseModel):
+    """Other systems write these, so keys that are not known here are passed over."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    command: Literal["ack", "shelve", "dismiss", "failed", "replaced", "undo"]
+    id: Name | None = None
+    time: Annotated[float, Field(ge=0)] | None = None
+    life: int | None = None
+    alert: Name | None = None
+    reason: Text | None = None
+    note: Text | None = None
+    by: Name | None = None
+    duration: Annotated[Seconds, Field(gt=0, le=SECONDS["year"])] | None = None
+
+    @model_validator(mode="after")
+    def _has_its_reason(self) -> Self:
+        if self.command == "replaced" and self.reason not in (None, "preventive", "failure"):
+            raise ValueError('reason: write "preventive" or "failure", and any more in `note`')
+        if self.command == "dismiss" and not (self.reason or "").strip():
+            raise ValueError("reason: is missing; say why the alert is dismissed")
+        return self
+
+
+class Answer(NamedTuple):
+    result: Literal["done", "ignored", "refused"]
+    message: str
+
+
+def obey(monitor: Monitor, asset: str, command: Command, now: float) -> Answer:
+    """Carry out a command. `now` is the gateway's clock."""
+    bearing = monitor.bearings.get(asset)
+    if bearing is None:
+        return Answer("refused", f"{asset} is not known here; `edge-agent status` lists the assets")
+    number = bearing.life.number
+    if command.life is not None and command.life != number:
+        past = command.life <= bearing.life.highest
+        message = f"{asset} is in life {number}, and the command means life {command.life}"
+        return Answer("ignored" if past else "refused", message)
+    if command.command in _STATUS:
+        answer = _act_on_alerts(monitor, bearing, command, now)
+    elif command.time is not None and now > SANE_CLOCK and command.time > now + SKEW:
+        return Answer("refused", "its time is in the future; check the date and the time zone")
+    else:
+        answer = _change_life(monitor, bearing, command, now)
+    if answer.result == "done":
+        monitor.review_group(bearing)
+        monitor.alerts.flush(bearing)
+    return answer
+
+
+def _change_life(monitor: Monitor, bearing: Bearing, command: Command, now: float) -> Answer:
+    life, asset = bearing.life, bearing.asset
+    if command.command == "undo":
+        undone = lives.undo(monitor, bearing)
+        return Answer("done", undone) if undone else Answer("ignored", "there is nothing to undo")
+    began = life.order.began
+    if command.time is not None and began is not None and command.time <= began:
+        result: Literal["ignored", "refused"] = "ignored" if command.time == began else "refused"
+        return Answer(result, f"life {life.number} of {asset} began at or after that time")
+    if command.life is None and not life.readings and not life.failed_at:
+        return Answer("ignored", f"life {life.number} of {asset} has no readings yet; give `life`")
+    if command.command == "failed":
+        if life.failed_at:
+            return Answer("ignored", f"{asset} is already reported failed")
+        lives.fail(monitor, bearing, command.time, now)
+        return Answer("done", f"{asset} is recorded as failed")
+    failed = command.reason == "failure" or life.failed_at is not None
+    lives.renew(monitor, bearing, command.time, now, failed, command.note)
+    kind = "after a failure" if failed else "preventively"
+    return Answer("done", f"{asset} was replaced {kind}; life {bearing.life.number} has begun")
+
+
+def _act_on_alerts(monitor: Monitor, bearing: Bearing, command: Command, now: float) -> Answer:
+    status = _STATUS[command.command]
+    chosen = [
+        alert
+        for alert in bearing.life.alerts.values()
+        if command.alert in (None, alert.id, alert.kind) and alert.status != "dismissed"
+    ]
+    if not chosen:
+        return Answer("ignored", f"{bearing.asset} has no such open alert")
+    until = None
+    if status == "acknowledged":
+        # An acknowledgement of everything leaves what was shelved on its shelf.
+        wanted = ("raised", "shelved") if command.alert else ("raised",)
+        chosen = [alert for alert in chosen if alert.status in wanted]
+        if not chosen:
+            return Answer("ignored", f"{bearing.asset} has no alert that awaits acknowledgement")
+    else:
+        usual = SHELVE_FOR if status == "shelved" else bearing.profile.settings.dismiss_for
+        until = now + (command.duration or usual)
+    for alert in chosen:
+        monitor.alerts.set(bearing, alert, status, until)
+        if status == "dismissed" and alert.subject == "age":
+            # That answers its question: the bearing is the same one.
+            bearing.life.odometer.fell = False
+            monitor.alerts.clear(bearing, "sensor:age", "it was not replaced")
+    return Answer("done", f"{status}: {', '.join(alert.id for alert in chosen)}")

@@ -1,0 +1,88 @@
+"""Where the monitor's results go, and where it asks about the past."""
+
+from collections.abc import Iterator
+from enum import Enum, IntEnum, auto
+from typing import Any, NamedTuple
+
+from edge_agent.monitor.bearing import Bearing, Life
+from edge_agent.monitor.prognosis import Outlook
+from edge_agent.monitor.reading import Reading
+
+
+class Use(IntEnum):
+    """What became of a stored reading. The numbers are in the database."""
+
+    RUNNING = 0
+    IDLE = 1
+    """Accepted, but from a stopped or starting pump, or without features."""
+    LATE = 2
+    DOUBTED = 3
+
+
+class Match(Enum):
+    NONE = auto()
+    STAMP = auto()
+    """A reading of this life has the same stamp, and other values."""
+    EXACT = auto()
+
+
+class Sample(NamedTuple):
+    """An accepted running reading, or an inspection that stands in for expired ones."""
+
+    age: float
+    time: float | None
+    features: dict[str, float]
+
+
+class Ending(NamedTuple):
+    age: float
+    time: float | None
+    failed: bool
+    note: str | None
+
+
+class Ledger:
+    """This one keeps nothing and remembers nothing. The gateway's is backed by its database."""
+
+    def reading(
+        self, bearing: Bearing, reading: Reading, use: Use, features: dict[str, float]
+    ) -> None:
+        """`features` has the reading's own, and any that are held from earlier parts."""
+
+    def inspection(self, bearing: Bearing, outlook: Outlook, features: dict[str, float]) -> None:
+        """`features` has every feature received, not only the bundle's."""
+
+    def changed(self, bearing: Bearing) -> None:
+        """The bearing has changed by more than one quietly accepted reading."""
+
+    def state(self, bearing: Bearing) -> None:
+        """Its state is news."""
+
+    def alert(self, message: dict[str, Any]) -> None:
+        """An alert has changed."""
+
+    def life_ended(self, bearing: Bearing, ending: Ending) -> None:
+        """The bearing's present life is over."""
+
+    def reopen(self, bearing: Bearing, number: int) -> Life | None:
+        """Take back the end of an earlier life, and return that life as it was."""
+        return None
+
+    def recall(self, bearing: Bearing, reading: Reading) -> Match:
+        """Whether this life has stored such a reading."""
+        return Match.NONE
+
+    def just_stored(self, bearing: Bearing, reading: Reading) -> bool:
+        """Whether this very reading was stored a moment ago, in any life."""
+        return False
+
+    def since(self, bearing: Bearing, time: float) -> tuple[float | None, list[Reading]]:
+        """This life's last known age at `time`, and its stored readings after it, in order."""
+        return None, []
+
+    def samples(self, bearing: Bearing) -> Iterator[Sample | None]:
+        """This life so far, in order. None is a pause in a long search.
+
+        Readings that arrive meanwhile are included, so at the end the caller is up to date.
+        """
+        return iter(())

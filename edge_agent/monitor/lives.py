@@ -1,0 +1,123 @@
+"""Failures and replacements, which may be back-dated or undone."""
+
+from edge_agent.monitor import advice, screening, wording
+from edge_agent.monitor.bearing import Bearing, Life
+from edge_agent.monitor.health import Health
+from edge_agent.monitor.ledger import Ending
+from edge_agent.monitor.monitor import Monitor
+from edge_agent.monitor.odometer import Odometer
+from edge_agent.monitor.order import LASTING, SANE_CLOCK, Order
+from edge_agent.monitor.parts import Parts
+from edge_agent.monitor.prognosis import Prognosis
+from edge_agent.monitor.reading import Reading
+from edge_agent.units import SECONDS
+
+
+def fail(monitor: Monitor, bearing: Bearing, time: float | None, now: float) -> None:
+    life = bearing.life
+    life.failed_at = (_split(monitor, bearing, time)[0], now if time is None else time)
+    message = wording.failed(bearing)
+    if alert := life.alerts.get("replace"):
+        alert.message = message
+        monitor.alerts.set(bearing, alert, "raised")
+    else:
+        monitor.alerts.raise_(bearing, "replace", "", message)
+    for lesser in ("notice", "opportunity"):
+        monitor.alerts.clear(bearing, lesser, "it has failed")
+
+
+def renew(
+    monitor: Monitor,
+    bearing: Bearing,
+    time: float | None,
+    now: float,
+    failed: bool,
+    note: str | None,
+) -> None:
+    """Start a new life. Readings stored since `time` move into it."""
+    old, profile = bearing.life, bearing.profile
+    age, moved = _split(monitor, bearing, time)
+    began = _when(old, now) if time is None else time
+    end_age, end_time = old.failed_at or (age, began)
+    monitor.ledger.life_ended(bearing, Ending(end_age, end_time, failed, note))
+    _clear_all(monitor, bearing, "it has been replaced")
+    odometer = old.odometer
+    bearing.life = Life(
+        old.highest + 1,
+        profile.time_unit,
+        Prognosis(profile.bundle.id),
+        highest=old.highest + 1,
+        previous=old.number,
+        order=Order(began, lead=old.order.lead, old_until=now + LASTING),
+        odometer=Odometer(time=began, own_time=odometer.own_time, running=odometer.running),
+        health=Health(now, old.health.pace, old.health.readings, strays=old.health.strays),
+        parts=old.parts and Parts(running=None if moved else old.parts.running),
+    )
+    if moved:
+        bearing.life.odometer.running = True
+        bearing.life.order.old_age = age if old.order.age is not None else None
+    else:
+        bearing.life.odometer.meter = odometer.meter
+        bearing.life.odometer.meter_time = odometer.meter_time
+        # A counter that has already gone back is the new bearing's.
+        bearing.life.order.old_age = None if odometer.fell else old.order.age
+    _take_again(monitor, bearing, moved)
+
+
+def undo(monitor: Monitor, bearing: Bearing) -> str | None:
+    """Take back the latest failure or replacement. Returns what was done, if anything."""
+    life = bearing.life
+    if life.failed_at:
+        life.failed_at = None
+        monitor.alerts.clear(bearing, "replace", "the report of its failure was withdrawn")
+        if life.prognosis.outlook is not None and not bearing.rebuilding:
+            advice.advise(monitor.alerts, bearing, life.prognosis.outlook)
+        return f"the failure of {bearing.asset} is withdrawn"
+    if life.previous is None:
+        return None
+    _, readings = monitor.ledger.since(bearing, float("-inf"))
+    old = monitor.ledger.reopen(bearing, life.previous)
+    if old is None:
+        return None
+    _clear_all(monitor, bearing, "its replacement was undone")
+    old.highest = life.highest
+    old.health.heard = life.health.heard
+    bearing.life = old
+    for alert in old.alerts.values():
+        alert.revision += 1  # The replacement sent one more message, which cleared it.
+        monitor.alerts.set(bearing, alert, alert.status, alert.until)
+    screening.forget_old_limits(monitor.alerts, bearing)
+    _take_again(monitor, bearing, readings)
+    return f"the replacement of {bearing.asset} is undone; life {old.number} goes on"
+
+
+def _split(monitor: Monitor, bearing: Bearing, time: float | None) -> tuple[float, list[Reading]]:
+    """The bearing's age at `time`, and the readings since."""
+    odometer = bearing.life.odometer
+    if time is None or odometer.time is None or time >= odometer.time:
+        return odometer.age, []
+    age, later = monitor.ledger.since(bearing, time)
+    return age or 0.0, later
+
+
+def _when(life: Life, now: float) -> float | None:
+    """The time, on the readings' own clock, of a command that gives none."""
+    time, heard = life.odometer.time, life.health.heard
+    if time is not None and heard is not None and abs(time - heard) > SECONDS["hour"]:
+        return time
+    return max(now, time or now) if now > SANE_CLOCK else time
+
+
+def _clear_all(monitor: Monitor, bearing: Bearing, why: str) -> None:
+    for key in list(bearing.life.alerts):
+        monitor.alerts.clear(bearing, key, why)
+    if monitor.alerts.pending:  # They go out now, with the life that they belong to.
+        monitor.alerts.flush(states=False)
+
+
+def _take_again(monitor: Monitor, bearing: Bearing, readings: list[Reading]) -> None:
+    for reading in readings:
+        # Without a stamp of its own, a reading would be taken for a new one.
+        unstamped = reading.time is None and reading.age is None
+        if not unstamped or (reading.arrival or 0.0) > (bearing.life.odometer.time or 0.0):
+            monitor.place(bearing, reading, False)

@@ -1,0 +1,66 @@
+"""A reading assembled from several messages, each value held for a limited time."""
+
+from dataclasses import dataclass, field
+
+from edge_agent.monitor.order import stamp_of
+from edge_agent.monitor.reading import Reading
+
+MAX_HELD = 512
+
+# The other things that a message may carry. No feature's name has a line break.
+_RUNNING, _METER, _OFFLINE = "\nrunning", "\nmeter", "\noffline"
+
+
+@dataclass(slots=True)
+class Parts:
+    """Each value has a stamp of its own, because tags need not arrive in each other's order."""
+
+    stamps: dict[str, float] = field(default_factory=dict)
+    values: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """Each feature's last value, and the time at which it expires."""
+    running: bool | None = None
+
+    def is_news(self, reading: Reading) -> bool:
+        if reading.time is None and reading.age is None:
+            return True
+        return bool(self._news(reading))
+
+    def _news(self, reading: Reading) -> list[str]:
+        names = [*reading.features, *reading.void]
+        for name, given in (
+            (_RUNNING, reading.running is not None),
+            (_METER, reading.meter is not None),
+            (_OFFLINE, reading.offline),
+        ):
+            if given:
+                names.append(name)
+        if reading.time is None and reading.age is None:
+            return names
+        stamp = _stamp(reading)
+        return [name for name in names if name not in self.stamps or stamp > self.stamps[name]]
+
+    def merge(self, reading: Reading, now: float) -> dict[str, float]:
+        """Take in a part. Returns every value that is still good."""
+        if len(self.stamps) > MAX_HELD:  # A sender that invents names must not fill the memory.
+            self.stamps, self.values = {}, {}
+        for name in self._news(reading):
+            if reading.time is not None or reading.age is not None:
+                self.stamps[name] = _stamp(reading)
+            else:
+                self.stamps.setdefault(name, 0.0)
+            if name in reading.features:
+                self.values[name] = (reading.features[name], now + (reading.hold or 0.0))
+            elif name == _RUNNING:
+                self.running = reading.running
+            elif name == _OFFLINE:
+                self.values = {}
+            else:
+                self.values.pop(name, None)
+        return self.good(now)
+
+    def good(self, now: float) -> dict[str, float]:
+        return {name: value for name, (value, until) in self.values.items() if now <= until}
+
+
+def _stamp(reading: Reading) -> float:
+    return stamp_of(reading) if reading.time is None else reading.time

@@ -1,0 +1,96 @@
+"""How one kind of bearing is monitored: its bundle, and what the plant says of it."""
+
+from datetime import UTC, date, datetime, time
+from typing import Any, Literal
+
+from pydantic import Field, NonNegativeFloat, field_validator, model_validator
+
+from edge_agent.bundle import Bundle, Limit
+from edge_agent.monitor.zones import zone_start
+from edge_agent.schema import Seconds, Section
+from edge_agent.units import SECONDS, duration
+
+
+class Guard(Limit):
+    """A limit, which may name an ISO `preset` and a `zone` in place of `above`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_preset(cls, table: Any) -> Any:
+        if not isinstance(table, dict) or "preset" not in table:
+            return table
+        rest = dict(table)
+        return {"above": zone_start(rest.pop("preset"), rest.pop("zone", "C")), **rest}
+
+
+class RunningWhen(Section):
+    """The pump runs while a feature, such as its speed or its vibration, is over a floor."""
+
+    feature: str
+    above: float
+
+
+class AssetSettings(Section):
+    installed: datetime | None = None
+    age_at_start: float | str = 0.0
+    """The first bearing's age at `installed`, or else at its first reading."""
+    meter_at_install: NonNegativeFloat | None = None
+    group: str | None = None
+    running_when: RunningWhen | None = None
+    settle: Seconds = 0.0
+    """How long after a start the readings are transients, and are skipped."""
+    gaps: Literal["running", "stopped"] = "running"
+    """How a silence counts toward age, when the pump was last known to run."""
+    silent_after: Seconds | None = None
+    stuck_after: int = Field(50, ge=0)
+    guard: tuple[Guard, ...] | None = None
+    """Replaces the bundle's guard."""
+    planning_window: float | str | None = None
+    dismiss_for: Seconds = 7 * SECONDS["day"]
+
+    @field_validator("installed", mode="before")
+    @classmethod
+    def _day_begins_at_midnight(cls, value: Any) -> Any:
+        return datetime.combine(value, time()) if type(value) is date else value
+
+    @field_validator("installed")
+    @classmethod
+    def _utc_unless_stated(cls, value: datetime | None) -> datetime | None:
+        return value.replace(tzinfo=UTC) if value and value.tzinfo is None else value
+
+    @field_validator("guard", mode="before")
+    @classmethod
+    def _one_or_several(cls, value: Any) -> Any:
+        return [value] if isinstance(value, dict) else value
+
+
+class Profile:
+    """A bundle and its settings, worked into the numbers that each reading needs."""
+
+    def __init__(self, bundle: Bundle, settings: AssetSettings | None = None) -> None:
+        self.bundle = bundle
+        self.settings = settings = settings or AssetSettings()
+        manifest = bundle.manifest
+        self.features = bundle.features
+        self.time_unit = manifest.time_unit
+        self.interval = manifest.inspection_interval
+        self.smoothing = manifest.smoothing_readings
+        self.seconds = SECONDS.get(self.time_unit)
+        """The length of the time unit; None for one, such as a cycle, that no clock measures."""
+        century = 100 * SECONDS["year"]
+        self.max_age = century / self.seconds if self.seconds else 1000 * manifest.horizon
+        self.age_at_start = self._duration("age_at_start", settings.age_at_start)
+        self.planning_window = self._duration("planning_window", settings.planning_window or 0)
+        limits = manifest.guard if settings.guard is None else settings.guard
+        self.limits: dict[str, Limit] = {_name(limit): limit for limit in limits}
+
+    def _duration(self, key: str, value: float | str) -> float:
+        try:
+            return duration(value, self.time_unit)
+        except ValueError as error:
+            raise ValueError(f"{key}: {error}") from None
+
+
+def _name(limit: Limit) -> str:
+    sides = ((">", limit.above), ("<", limit.below))
+    return limit.feature + "".join(f"{sign}{at:g}" for sign, at in sides if at is not None)

@@ -1,0 +1,102 @@
+"""One life as one bundle sees it: inspections in, forecasts and decisions out."""
+
+import math
+from dataclasses import dataclass, field
+from hashlib import blake2b
+
+from edge_agent.monitor.inspector import Inspector
+from edge_agent.monitor.profile import Profile
+from edge_agent.policies.policy import Decision
+from edge_agent.prognostics.forecast import RemainingLife
+from edge_agent.prognostics.model import Inspection
+
+
+@dataclass(slots=True)
+class Outlook:
+    """The result of one inspection. Where the model failed, it has a `fault` and no figures."""
+
+    age: float
+    time: float | None
+    values: tuple[float, ...]
+    probability: float | None = None
+    decision: Decision | None = None
+    remaining: RemainingLife | None = None
+    informed: bool = True
+    planning_chance: float = 0.0
+    """The chance of failure by the end of the planning window."""
+    fault: str | None = None
+
+
+@dataclass(slots=True)
+class Prognosis:
+    bundle: str
+    inspector: Inspector = field(default_factory=Inspector)
+    inspections: int = 0
+    interval: float | None = None
+    """The shorter interval that the model last asked for."""
+    outlook: Outlook | None = None
+    note: str | None = None
+    state: bytes | None = None
+
+    def take(
+        self,
+        identity: tuple[str, int],
+        age: float,
+        time: float | None,
+        values: tuple[float, ...],
+        profile: Profile,
+        force: bool,
+    ) -> Outlook | None:
+        """Take a running reading of an asset and life. Returns an inspection's outlook."""
+        interval = self.interval or profile.interval
+        smoothed = self.inspector.add(age, values, interval, profile.smoothing, force)
+        if smoothed is None:
+            return None
+        key = f"{identity[0]}\0{identity[1]}\0{self.inspections}".encode()
+        seed = int.from_bytes(blake2b(key, digest_size=8).digest(), "little")
+        self.inspections += 1
+        try:
+            outlook = self._inspect(Inspection(age, smoothed, seed), time, profile)
+        except Exception as error:  # Whatever one model does, the other bearings go on.
+            if self.outlook is not None and self.outlook.fault:
+                self.state = None  # Twice in a row: the state itself may be spoilt.
+            fault = f"{type(error).__name__}: {error}"[:200]
+            outlook = Outlook(age, time, smoothed, fault=fault)
+        self.outlook = outlook
+        return outlook
+
+    def _inspect(self, inspection: Inspection, time: float | None, profile: Profile) -> Outlook:
+        bundle = profile.bundle
+        state, forecast = bundle.model.step(self.state, inspection)
+        window = bundle.setting.window
+        probability = float(forecast.failure_probability(window))
+        decision = bundle.policy.decide(inspection.age, forecast)
+        remaining = forecast.remaining_life()
+        if not math.isfinite(
+            probability + decision.indicator + (decision.due_in or 0.0) + sum(remaining)
+        ):
+            raise ArithmeticError("the forecast is not a number")
+        planning = profile.planning_window
+        self.state, self.interval = state, forecast.next_interval
+        return Outlook(
+            inspection.age,
+            time,
+            inspection.values,
+            min(1.0, max(0.0, probability)),
+            _plain(decision),
+            RemainingLife(*map(float, remaining)),
+            bool(forecast.informed),
+            float(forecast.failure_probability(planning + window)) if planning else 0.0,
+        )
+
+
+def _plain(decision: Decision) -> Decision:
+    """The decision without numpy's scalars, which JSON cannot hold."""
+    replace, indicator, threshold, due_in, opportunity = decision
+    return Decision(
+        bool(replace),
+        float(indicator),
+        None if threshold is None else float(threshold),
+        None if due_in is None else float(due_in),
+        bool(opportunity),
+    )

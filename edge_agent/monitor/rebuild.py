@@ -1,0 +1,49 @@
+"""Making a life's forecast again, after its bundle has changed."""
+
+from collections.abc import Iterator
+
+from edge_agent.monitor import advice
+from edge_agent.monitor.bearing import Bearing
+from edge_agent.monitor.guard import Trips
+from edge_agent.monitor.monitor import Monitor
+from edge_agent.monitor.prognosis import Prognosis
+
+
+def rebuild(monitor: Monitor, bearing: Bearing) -> Iterator[None]:
+    """Yields after each small step, so that the caller can take readings in between.
+
+    Meanwhile the bearing ages and its guard works, but it is not inspected. The past raises no
+    alerts again; only the present forecast, and inspections that had to wait, are acted on.
+    """
+    life, profile = bearing.life, bearing.profile
+    decided_until = life.prognosis.inspector.last_age
+    fresh, trips = Prognosis(profile.bundle.id), Trips()
+    identity = (bearing.asset, life.number)
+    never_stored = set(profile.features)
+    waiting = []
+    for sample in monitor.ledger.samples(bearing):
+        if sample is not None:
+            age, time, features = sample
+            force = any(name in trips.tripped for name in trips.check(profile.limits, features))
+            if decided_until is not None and age <= decided_until:
+                never_stored -= features.keys()
+            if all(name in features for name in profile.features):
+                values = tuple(features[name] for name in profile.features)
+                outlook = fresh.take(identity, age, time, values, profile, force)
+                if outlook is not None and (decided_until is None or age > decided_until):
+                    waiting.append((outlook, features))
+        yield
+        if monitor.bearings.get(bearing.asset) is not bearing or bearing.life is not life:
+            return
+    if never_stored and decided_until is not None:
+        names = ", ".join(sorted(never_stored))
+        fresh.note = f"the forecast started afresh, as the new bundle needs {names}, never stored"
+    life.prognosis = fresh
+    for outlook, features in waiting:
+        fresh.outlook = outlook
+        monitor.conclude(bearing, outlook, features)
+    if not waiting:
+        if fresh.outlook is not None:
+            advice.advise(monitor.alerts, bearing, fresh.outlook)
+        monitor.review_group(bearing)
+        monitor.alerts.flush(bearing)
