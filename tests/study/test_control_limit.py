@@ -36,6 +36,7 @@ def test_the_full_set_matches_a_separate_implementation():
     summary = solve().summary
     assert summary["threshold"] == pytest.approx(0.0196, abs=0.0003)
     assert summary["expected_cost"] == pytest.approx(5.5, abs=0.06)
+    assert summary["run_to_failure_cost"] > 9 * summary["expected_cost"]
     shares = [0.613, 0.333, 0.048, 0.005]
     assert summary["replacement_shares"][:4] == pytest.approx(shares, abs=0.004)
 

@@ -95,6 +95,12 @@ def test_two_features_that_matter_are_picked_out_of_56():
     assert set(fitted.parameters.states) == {"f7", "f41"}
 
 
+def test_features_that_rise_together_share_one_chain_whose_cost_the_lives_bear_out():
+    summary = build(example("pump_hazard")).summary
+    assert set(summary["model"]["states"]) == {"combined"}
+    assert summary["cost_rate"] == pytest.approx(summary["held_out"]["cost_rate"], rel=0.3)
+
+
 def test_transitions_are_recovered_from_irregular_inspections():
     random, count = np.random.default_rng(0), 30_000
     gaps, sources = random.integers(1, 7, count), random.integers(0, 2, count)

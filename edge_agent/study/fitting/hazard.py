@@ -19,8 +19,7 @@ from edge_agent.study.history import History
 from edge_agent.study.job import SMOOTHING_READINGS, Fitted, Job
 from edge_agent.study.spec import ModelOptions, Study
 
-_BANDED_SINGLY = 2
-"""More features are banded by their combined score: separate chains would not rise together."""
+_LOOSE_CORRELATION = 0.6
 _BANDS = 12
 """For a quantity that makes up the whole score. Each of several gets half as many."""
 _LARGEST_LOG_SHARE = 20.0
@@ -205,7 +204,7 @@ def _states(
 ) -> dict[str, Any]:
     """Each banded quantity's table, with what the study leaves out estimated."""
     weights = np.array(found.weights)
-    singly = COMBINED not in options.states if options.states else len(weights) <= _BANDED_SINGLY
+    singly = COMBINED not in options.states if options.states else _move_apart(lives)
     mixes = dict(zip(found.features, np.eye(len(weights)), strict=True))
     tables = {}
     for place, (name, mix) in enumerate((mixes if singly else {COMBINED: weights}).items()):
@@ -220,6 +219,17 @@ def _states(
             given = _band(study, options, found, lives, mix, weight, given.get("edges")) | given
         tables[name] = given
     return tables
+
+
+def _move_apart(lives: Sequence[History]) -> bool:
+    """Whether a chain for each feature will do: such chains are many, and never rise together."""
+    if not lives or len(lives[0].features) == 1:
+        return True
+    values = np.concatenate([life.values for life in lives])
+    if values.shape[1] > 2:
+        return False
+    spread = np.cov(values.T, bias=True)
+    return bool(spread[0, 1] ** 2 <= _LOOSE_CORRELATION**2 * spread[0, 0] * spread[1, 1])
 
 
 def _band(

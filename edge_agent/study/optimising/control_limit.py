@@ -55,7 +55,11 @@ def optimise(job: Job, fitted: Fitted) -> Optimum:
     limit = _best(limits, curve.cost)
     searching = time.process_time() - started
     extras: dict[str, Any] = {}
-    notes = [f"The cost is the mean over {len(full.paths):,} scenarios of {_span(study, full)}."]
+    notes = [
+        f"The cost is the mean over {len(full.paths):,} scenarios of "
+        f"{span(full.horizon * study.interval, study.time_unit)}. Only lives that end within "
+        "that time are charged, so it is not a long-run cost."
+    ]
     if options.reduction != "none":
         extras = _reduce(full, options, limits, costs, searching)
         extras["reduction"] |= {"full_limit": limit, "full_cost": float(curve.cost.min())}
@@ -65,27 +69,17 @@ def optimise(job: Job, fitted: Fitted) -> Optimum:
         limit = options.threshold
     failures, replacements = (float(each[0]) for each in full.events(np.array([limit])))
     cost = float(full.cost(np.array([limit]), costs)[0])
-    length = full.horizon * study.interval
     events = failures + replacements
     results = {
         "threshold": limit,
         "expected_cost": cost,
-        "cost_rate": cost / length,
+        "run_to_failure_cost": float(full.cost(np.array([np.inf]), costs)[0]),
         "failure_fraction": failures / events if events else 0.0,
-        "mean_cycle": length / events if events else None,
-        "horizon": length,
+        "horizon": full.horizon * study.interval,
         "replacement_shares": np.bincount(full.hindsight()[0].astype(int), full.chances).tolist(),
     }
-    notes.append(
-        "Only lives that end within the horizon are charged, so the cost rate is below a long-run "
-        "one and cannot be compared with the baselines."
-    )
     parameters = ControlLimitParameters(kind=options.kind, threshold=limit)
     return Optimum(parameters, results | extras, curve, tuple(notes))
-
-
-def _span(study: Study, scenarios: Scenarios) -> str:
-    return span(scenarios.horizon * study.interval, study.time_unit)
 
 
 def _best(limits: Array, costs: Array) -> float:

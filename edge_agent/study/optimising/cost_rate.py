@@ -50,15 +50,10 @@ def optimise(job: Job, fitted: Fitted) -> Optimum:
         [(each.cost(costs, setting.interval)[0], each.length(costs)[0]) for each in outcomes]
     ).T
     error = float(np.linalg.norm(spent - results["cost_rate"] * lasted) / lasted.sum())
-    note = (
-        f"The cost comes from {len(lives)} {'held-out' if fitted.held_out else 'simulated'} lives."
-    )
-    return Optimum(
-        parameters,
-        {"threshold": None, **results, "standard_error": error},
-        _curve(policy, calls, study.time_unit),
-        (note,),
-    )
+    source = "held-out lives" if fitted.held_out else "simulated lives"
+    basis = {"standard_error": error, "costed_on": source, "lives": len(lives)}
+    curve = _curve(policy, calls, study.time_unit)
+    return Optimum(parameters, {"threshold": None, **results, **basis}, curve)
 
 
 def _first_call(policy: CostRatePolicy, model: Model, life: History, readings: int) -> _Call | None:
