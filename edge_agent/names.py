@@ -19,3 +19,8 @@ def to_level(asset: str) -> str:
 
 def from_level(level: str) -> str:
     return unquote(level)
+
+
+def printable(text: str) -> str:
+    """Outside text that cannot drive a terminal or forge a line of a log."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)

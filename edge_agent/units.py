@@ -62,6 +62,11 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
+def percent(chance: float) -> str:
+    """A probability for people. Below a hundredth of a percent, the digits mean nothing."""
+    return "under 0.01%" if 0 <= chance < 1e-4 else f"{figure(100 * chance)}%"
+
+
 def span(amount: float, time_unit: str) -> str:
     """A duration for people, such as "12.5 days"."""
     number = figure(amount)

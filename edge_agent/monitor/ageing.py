@@ -26,7 +26,7 @@ def advance(
     if running and not was_running:
         odometer.started = odometer.time
         health.heard = reading.arrival
-    life.order.accept(reading, not whole)
+    life.order.accept(reading, whole or not reading.features.keys().isdisjoint(profile.features))
     if odometer.fell or fell:
         _ask_about_fall(alerts, bearing)
     if reading.offline:
@@ -39,7 +39,7 @@ def advance(
         if reading.arrival is not None and health.heard is not None:
             gap = max(gap, reading.arrival - health.heard)
         health.pace = max(gap, 0.95 * health.pace)
-    health.heard = reading.arrival
+    health.seen = health.heard = reading.arrival
     health.readings += 1
     life.readings += 1
     if life.alerts:

@@ -71,12 +71,14 @@ class Bearing:
 
 
 def first_life(profile: Profile) -> Life:
+    life = Life(1, profile.time_unit, Prognosis(profile.bundle.id))
+    adopt_settings(life, profile)
+    return life
+
+
+def adopt_settings(life: Life, profile: Profile) -> None:
+    """Until its first reading, a life follows changes to its bundle and its `installed` time."""
+    life.time_unit, life.prognosis = profile.time_unit, Prognosis(profile.bundle.id)
     installed = profile.settings.installed
-    began = None if installed is None else installed.timestamp()
-    return Life(
-        1,
-        profile.time_unit,
-        Prognosis(profile.bundle.id),
-        order=Order(began=began),
-        odometer=Odometer(time=began),
-    )
+    if installed is not None and life.previous is None and life.parts is None:
+        life.order.began = life.odometer.time = installed.timestamp()

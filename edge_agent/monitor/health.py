@@ -13,8 +13,10 @@ FAR = 10
 
 @dataclass(slots=True)
 class Health:
-    heard: float | None = None
+    seen: float | None = None
     """When the last reading with features arrived, by the gateway's clock."""
+    heard: float | None = None
+    """Since when a silence is timed: that, or the start of the life or of the pump."""
     pace: float = 0.0
     """The longest recent gap between readings, in seconds."""
     readings: int = 0

@@ -1,8 +1,9 @@
 """Failures and replacements, which may be back-dated or undone."""
 
+from dataclasses import replace
+
 from edge_agent.monitor import advice, screening, wording
 from edge_agent.monitor.bearing import Bearing, Life
-from edge_agent.monitor.health import Health
 from edge_agent.monitor.ledger import Ending
 from edge_agent.monitor.monitor import Monitor
 from edge_agent.monitor.odometer import Odometer
@@ -50,7 +51,7 @@ def renew(
         previous=old.number,
         order=Order(began, lead=old.order.lead, old_until=now + LASTING),
         odometer=Odometer(time=began, own_time=odometer.own_time, running=odometer.running),
-        health=Health(now, old.health.pace, old.health.readings, strays=old.health.strays),
+        health=replace(old.health, heard=now, last=(), repeats=0, lacking=0),
         parts=old.parts and Parts(running=None if moved else old.parts.running),
     )
     if moved:
@@ -81,7 +82,7 @@ def undo(monitor: Monitor, bearing: Bearing) -> str | None:
         return None
     _clear_all(monitor, bearing, "its replacement was undone")
     old.highest = life.highest
-    old.health.heard = life.health.heard
+    old.health.seen, old.health.heard = life.health.seen, life.health.heard
     bearing.life = old
     for alert in old.alerts.values():
         alert.revision += 1  # The replacement sent one more message, which cleared it.
@@ -102,7 +103,7 @@ def _split(monitor: Monitor, bearing: Bearing, time: float | None) -> tuple[floa
 
 def _when(life: Life, now: float) -> float | None:
     """The time, on the readings' own clock, of a command that gives none."""
-    time, heard = life.odometer.time, life.health.heard
+    time, heard = life.odometer.time, life.health.seen
     if time is not None and heard is not None and abs(time - heard) > SECONDS["hour"]:
         return time
     return max(now, time or now) if now > SANE_CLOCK else time

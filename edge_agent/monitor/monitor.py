@@ -45,8 +45,11 @@ class Monitor:
 
     def add(self, asset: str, profile: Profile, life: Life | None = None) -> Bearing:
         """Watch an asset, from a stored life or a first one. It may be watched already."""
+        life = life or first_life(profile)
+        bearing = self.bearings.get(asset) or Bearing(asset, profile, life)
         self.remove(asset)
-        bearing = self.bearings[asset] = Bearing(asset, profile, life or first_life(profile))
+        bearing.profile, bearing.life = profile, life
+        self.bearings[asset] = bearing
         if profile.settings.group is not None:
             self._groups.setdefault(profile.settings.group, {})[asset] = bearing
         screening.forget_old_limits(self.alerts, bearing)
@@ -189,6 +192,7 @@ class Monitor:
     def tick(self, bearing: Bearing, now: float, listening: float) -> None:
         """Act on the passing of time. `listening` is how many seconds the gateway could hear."""
         if bearing.life.health.heard is None:
+            bearing.life.health.heard = now  # One that never speaks is silent from now.
             self.ledger.changed(bearing)
         screening.check_silence(self.alerts, bearing, now, listening)
         if bearing.life.alerts:
@@ -203,6 +207,8 @@ class Monitor:
             life = bearing.life
             if life.health.heard is not None:
                 life.health.heard += step
+            if life.health.seen is not None:
+                life.health.seen += step
             if life.odometer.time is not None and not life.odometer.own_time:
                 life.odometer.time += step
             life.order.lead = max(0.0, life.order.lead - step)

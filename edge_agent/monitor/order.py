@@ -119,8 +119,9 @@ class Order:
             self.old_age / 4, 2 * self.step, profile.interval
         )
 
-    def accept(self, reading: Reading, part: bool) -> None:
-        if reading.time is not None and not (part and self.time is not None):
+    def accept(self, reading: Reading, leading: bool) -> None:
+        """Only `leading` readings make others late; flags and side values may run ahead."""
+        if leading and reading.time is not None and (self.time is None or reading.time > self.time):
             self.time = reading.time
         if reading.age is not None:
             if self.age is not None and reading.age > self.age:

@@ -15,6 +15,8 @@ def rebuild(monitor: Monitor, bearing: Bearing) -> Iterator[None]:
     Meanwhile the bearing ages and its guard works, but it is not inspected. The past raises no
     alerts again; only the present forecast, and inspections that had to wait, are acted on.
     """
+    if not bearing.rebuilding:
+        return
     life, profile = bearing.life, bearing.profile
     decided_until = life.prognosis.inspector.last_age
     fresh, trips = Prognosis(profile.bundle.id), Trips()
@@ -33,7 +35,7 @@ def rebuild(monitor: Monitor, bearing: Bearing) -> Iterator[None]:
                 if outlook is not None and (decided_until is None or age > decided_until):
                     waiting.append((outlook, features))
         yield
-        if monitor.bearings.get(bearing.asset) is not bearing or bearing.life is not life:
+        if bearing.life is not life:
             return
     if never_stored and decided_until is not None:
         names = ", ".join(sorted(never_stored))

@@ -71,9 +71,7 @@ def check_sensor(
 def check_silence(alerts: Alerts, bearing: Bearing, now: float, listening: float) -> None:
     """`listening` is for how many seconds the gateway has been able to hear anything."""
     life = bearing.life
-    if life.health.heard is None:
-        life.health.heard = now
-    quiet = now - life.health.heard
+    quiet = now - (life.health.heard or now)
     limit = life.health.silence(bearing.profile)
     # Many sensors sleep with their pump. After an outage, the broker's queue gets a minute.
     if quiet > limit and life.odometer.running and listening > min(limit, 60.0):

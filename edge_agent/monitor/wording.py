@@ -6,7 +6,7 @@ from edge_agent.bundle import Limit
 from edge_agent.monitor.bearing import Bearing
 from edge_agent.monitor.prognosis import Outlook
 from edge_agent.monitor.state import due_of
-from edge_agent.units import figure, span
+from edge_agent.units import figure, percent, span
 
 
 def replace(bearing: Bearing, outlook: Outlook) -> str:
@@ -35,8 +35,8 @@ def opportunity(bearing: Bearing, outlook: Outlook, cause: Bearing) -> str:
     window = span(profile.bundle.setting.window, profile.time_unit)
     return (
         f"Replace bearing {bearing.asset} on the same visit as {cause.asset}, which {reason}: "
-        f"its own chance of failing within {window} is {_percent(outlook.probability)}, enough "
-        f"for sharing the visit to pay. {_life_left(outlook, profile.time_unit)}"
+        f"its own chance of failing within {window} is {percent(outlook.probability or 0.0)}, "
+        f"enough for sharing the visit to pay. {_life_left(outlook, profile.time_unit)}"
     )
 
 
@@ -47,7 +47,7 @@ def notice(bearing: Bearing, outlook: Outlook) -> str:
         f"Order parts for bearing {bearing.asset} now: it is likely to be due within "
         f"{span(window, unit)} of running. Its chance of failing within "
         f"{span(window + profile.bundle.setting.window, unit)} is "
-        f"{_percent(outlook.planning_chance)}. {_life_left(outlook, unit)}"
+        f"{percent(outlook.planning_chance)}. {_life_left(outlook, unit)}"
     )
 
 
@@ -84,10 +84,6 @@ def age_fell(bearing: Bearing) -> str:
 
 def moment(time: float) -> str:
     return f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d %H:%M} UTC"
-
-
-def _percent(chance: float | None) -> str:
-    return f"{figure(100 * (chance or 0.0))}%"
 
 
 def _life_left(outlook: Outlook, unit: str) -> str:

@@ -1,0 +1,57 @@
+"""The daemon as a process: its signals, its HTTP thread, and systemd."""
+
+import gc
+import logging
+import signal
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from edge_agent import __version__
+from edge_agent.gateway import database
+from edge_agent.gateway.notify import notify, watchdog_period
+from edge_agent.gateway.service import Service
+from edge_agent.gateway.setup import Setup
+from edge_agent.gateway.web.server import serve
+
+log = logging.getLogger(__name__)
+
+
+def run_daemon(path: Path | str, clock: Callable[[], float] = time.time) -> int:
+    """Runs until SIGTERM or SIGINT. Returns the exit status."""
+    signals: list[int] = []
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, lambda number, _: signals.append(number))
+    setup = Setup(path)
+    with database.owned(setup.config.state.directory) as connection:
+        gc.disable()  # Loading a large fleet makes many objects and no garbage.
+        service = Service(setup, connection, clock)
+        gc.freeze()
+        gc.enable()
+        signal.set_wakeup_fd(service.errands.ringer.fileno(), warn_on_full_buffer=False)
+        with serve(service) as web:
+            assets = len(service.monitor.bearings)
+            log.info("edge-agent %s has %d assets; see %s", __version__, assets, web.url)
+            notify("READY=1")  # The broker may come later.
+            status = _loop(service, signals, web.is_alive)
+        notify("STOPPING=1")
+        signal.set_wakeup_fd(-1)
+        service.stop()
+    log.info("stopped")
+    return status
+
+
+def _loop(service: Service, signals: list[int], web_is_alive: Callable[[], bool]) -> int:
+    period, ping_at = watchdog_period(), 0.0
+    while True:
+        while signals:
+            if signals.pop() != signal.SIGHUP:
+                return 0
+            service.reload_wanted = True
+        if not web_is_alive():
+            log.critical("the HTTP thread has died; stopping, so as to be restarted")
+            return 1
+        service.turn(period or 1.0)
+        if period and service.beat >= ping_at:
+            ping_at = service.beat + period
+            notify("WATCHDOG=1")

@@ -1,0 +1,63 @@
+"""Work that passes between the service loop and other threads.
+
+Only the loop touches the monitor and the daemon's database, so nothing there needs a lock.
+"""
+
+import socket
+import threading
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Any, TypeVar
+
+_T = TypeVar("_T")
+
+PATIENCE = 10.0
+
+
+class Errands:
+    def __init__(self) -> None:
+        self.bell, self.ringer = socket.socketpair()
+        self.bell.setblocking(False)
+        self.ringer.setblocking(False)
+        self._queue: deque[tuple[Callable[[], Any], Future[Any]]] = deque()
+
+    def call(self, work: Callable[[], _T]) -> _T:
+        """From another thread: have the loop do a short piece of work. Raises TimeoutError."""
+        future: Future[_T] = Future()
+        self._queue.append((work, future))
+        self.ring()
+        try:
+            return future.result(PATIENCE)
+        finally:
+            future.cancel()
+
+    def spawn(self, work: Callable[[], _T]) -> "Future[_T]":
+        """From the loop: do blocking work in a thread, and wake the loop when it is done."""
+        future: Future[_T] = Future()
+        future.add_done_callback(lambda _: self.ring())
+        threading.Thread(target=_fulfil, args=(work, future), daemon=True).start()
+        return future
+
+    def ring(self) -> None:
+        with suppress(OSError):
+            self.ringer.send(b"!")
+
+    def run(self) -> None:
+        with suppress(BlockingIOError):
+            self.bell.recv(4096)
+        for _ in range(len(self._queue)):
+            _fulfil(*self._queue.popleft())
+
+    def close(self) -> None:
+        self.bell.close()
+        self.ringer.close()
+
+
+def _fulfil(work: Callable[[], _T], future: "Future[_T]") -> None:
+    if future.set_running_or_notify_cancel():
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)

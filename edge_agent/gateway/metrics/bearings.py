@@ -1,0 +1,84 @@
+"""Each bearing's metrics.
+
+They are written as text directly: for a large fleet, building prometheus-client's objects first
+takes several times as long.
+"""
+
+from collections.abc import Iterable
+
+from edge_agent.monitor.bearing import Bearing
+from edge_agent.monitor.state import decision_of, open_alerts, quality_of
+from edge_agent.prognostics.forecast import RemainingLife
+
+FAMILIES = {
+    "asset_info": "A bearing's bundle, group, time unit, decision and the quality of its forecast.",
+    "life": "The number of the bearing's present life.",
+    "age": "Operating age now, in the bundle's time unit.",
+    "running": "1 while the pump runs.",
+    "last_seen_timestamp_seconds": "When the last reading arrived.",
+    "feature": "The latest running value of each feature that the bundle uses.",
+    "failure_probability": "The chance of failure before the next chance to act. NaN: model fault.",
+    "indicator": "What the policy compares with its threshold.",
+    "threshold": "The policy's threshold.",
+    "remaining_life": "Remaining life at the last inspection, in the bundle's time unit.",
+    "alert": "1 for each open alert.",
+}
+_ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n"})
+
+
+def header(family: str) -> bytes:
+    name = f"edge_agent_{family}"
+    return f"# HELP {name} {FAMILIES[family]}\n# TYPE {name} gauge\n".encode()
+
+
+def render(bearings: Iterable[Bearing]) -> dict[str, bytes]:
+    """The lines of each family, for some of the fleet."""
+    lines: dict[str, list[str]] = {family: [] for family in FAMILIES}
+    for bearing in bearings:
+        asset = f'{{asset="{_label(bearing.asset)}"'
+        _add_condition(lines, bearing, asset)
+        _add_forecast(lines, bearing, asset)
+    return {
+        family: f"edge_agent_{family}".join(["", *found]).encode()
+        for family, found in lines.items()
+    }
+
+
+def _add_condition(lines: dict[str, list[str]], bearing: Bearing, asset: str) -> None:
+    life, profile = bearing.life, bearing.profile
+    lines["asset_info"].append(
+        f'{asset},bundle="{_label(life.prognosis.bundle)}",decision="{decision_of(bearing)}",'
+        f'group="{_label(profile.settings.group or "")}",quality="{quality_of(bearing)}",'
+        f'time_unit="{_label(life.time_unit)}"}} 1\n'
+    )
+    lines["life"].append(f"{asset}}} {life.number}\n")
+    lines["age"].append(f"{asset}}} {life.odometer.age}\n")
+    lines["running"].append(f"{asset}}} {life.odometer.running:d}\n")
+    if life.health.seen is not None:
+        lines["last_seen_timestamp_seconds"].append(f"{asset}}} {life.health.seen}\n")
+    for name, value in zip(profile.features, life.health.last, strict=False):
+        lines["feature"].append(f'{asset},feature="{_label(name)}"}} {value}\n')
+    for alert in open_alerts(bearing):
+        lines["alert"].append(
+            f'{asset},kind="{alert.kind}",status="{alert.status}",'
+            f'subject="{_label(alert.subject)}"}} 1\n'
+        )
+
+
+def _add_forecast(lines: dict[str, list[str]], bearing: Bearing, asset: str) -> None:
+    outlook = bearing.life.prognosis.outlook
+    if outlook is None:
+        return
+    if outlook.decision is None or outlook.remaining is None:
+        lines["failure_probability"].append(f"{asset}}} NaN\n")
+        return
+    lines["failure_probability"].append(f"{asset}}} {outlook.probability}\n")
+    lines["indicator"].append(f"{asset}}} {outlook.decision.indicator}\n")
+    if outlook.decision.threshold is not None:
+        lines["threshold"].append(f"{asset}}} {outlook.decision.threshold}\n")
+    for statistic, value in zip(RemainingLife._fields, outlook.remaining, strict=True):
+        lines["remaining_life"].append(f'{asset},statistic="{statistic}"}} {value:.9g}\n')
+
+
+def _label(text: str) -> str:
+    return text.translate(_ESCAPES) if "\\" in text or '"' in text or "\n" in text else text
