@@ -1,0 +1,111 @@
+"""What the operators' commands share: send one to the daemon, and report its answer."""
+
+import argparse
+import getpass
+import json
+import time
+import uuid
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from edge_agent.cli.output import add_json_flag, print_json
+from edge_agent.errors import InputError
+from edge_agent.gateway.config import Config, load_config
+from edge_agent.gateway.tool_client import ToolClient
+from edge_agent.gateway.topics import fill
+from edge_agent.names import is_name, printable
+from edge_agent.units import iso_time
+
+
+def add_common(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("config", type=Path, metavar="CONFIG")
+    parser.add_argument("asset", metavar="ASSET")
+    parser.add_argument("--note", help="kept in the audit trail")
+    parser.add_argument("--by", help="who does this (default: your user name)")
+    parser.add_argument(
+        "--life", type=int, help="the life that you mean (default: the present one)"
+    )
+    parser.add_argument("--id", help="give the same id again to repeat a command safely")
+    parser.add_argument(
+        "--timeout", type=float, default=10.0, help="seconds to wait for the answer"
+    )
+    add_json_flag(parser)
+
+
+def add_alert(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--alert", help="an alert's id or kind (default: all that are open)")
+
+
+def add_time(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--time", type=_instant, help="when it happened, such as 2026-03-09T14:30 (default: now)"
+    )
+
+
+def _instant(text: str) -> float:
+    try:
+        return datetime.fromisoformat(text).timestamp()
+    except (ValueError, OverflowError):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a time; write 2026-03-09T14:30 for local time, or add Z for UTC"
+        ) from None
+
+
+def send(arguments: argparse.Namespace, name: str, **fields: Any) -> None:
+    config, asset = load_config(arguments.config), arguments.asset
+    if not is_name(asset) or config.asset(asset) is None:
+        raise InputError(f"{arguments.config}: assets: none is called {asset!r}; check the name")
+    fields |= {"note": arguments.note, "by": arguments.by or _user()}
+    command = {
+        "command": name,
+        "id": arguments.id or uuid.uuid4().hex,
+        "time": iso_time(getattr(arguments, "time", None) or time.time()),
+        **{key: value for key, value in fields.items() if value is not None},
+    }
+    answer = _exchange(config, asset, command, arguments)
+    if arguments.json:
+        print_json(answer)
+    if answer["result"] == "refused":
+        raise InputError(f"refused: {printable(answer['message'])}")
+    if not arguments.json:
+        print(f"{answer['result']}: {printable(answer['message'])}")
+
+
+def _exchange(
+    config: Config, asset: str, command: dict[str, Any], arguments: argparse.Namespace
+) -> dict[str, Any]:
+    topics = config.topics
+    with ToolClient(config.mqtt) as client:
+        if arguments.life is not None:
+            command["life"] = arguments.life
+        else:
+            client.subscribe([fill(topics.state, asset)])
+            retained = client.receive(0.5)
+            # With no state to be had, the daemon has seen no inspection, so this is a first life.
+            command["life"] = _object(retained[1] if retained else b"").get("life", 1)
+        client.subscribe([fill(topics.answer, asset)])
+        client.publish(fill(topics.command, asset), json.dumps(command))
+        deadline = time.monotonic() + arguments.timeout
+        while received := client.receive(deadline - time.monotonic()):
+            answer = _object(received[1])
+            if answer.get("id") == command["id"] and "result" in answer:
+                return answer
+    raise InputError(
+        "the daemon has not answered. The broker keeps the command until it is back; "
+        f"to be sure, run this again with --id {command['id']}"
+    )
+
+
+def _object(payload: bytes) -> dict[str, Any]:
+    with suppress(ValueError, RecursionError):
+        if isinstance(found := json.loads(payload), dict):
+            return found
+    return {}
+
+
+def _user() -> str | None:
+    with suppress(KeyError, OSError):
+        return getpass.getuser()
+    return None

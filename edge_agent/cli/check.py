@@ -1,0 +1,47 @@
+"""`edge-agent check`: a configuration and its bundles, without starting anything."""
+
+import argparse
+from pathlib import Path
+
+from edge_agent.cli.output import add_json_flag, print_json
+from edge_agent.gateway.setup import Setup
+from edge_agent.names import printable
+from edge_agent.units import span
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("config", type=Path, metavar="CONFIG")
+    add_json_flag(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    setup = Setup(arguments.config)
+    config, warnings = setup.config, list(setup.warnings)
+    if not config.sources or any(source.format == "default" for source in config.sources):
+        warnings.append(
+            "a reading with neither `time` nor `age` takes its time of arrival, and counts twice "
+            "if it is delivered again; have each sensor send one of them"
+        )
+    if config.mqtt.username and not config.mqtt.uses_tls:
+        warnings.append(
+            "mqtt: the log-in is sent unencrypted; set tls = true if it leaves this host"
+        )
+    if arguments.json:
+        bundles = [bundle.id for bundle in setup.bundles.values()]
+        print_json(
+            {"ok": True, "assets": len(config.assets), "bundles": bundles, "warnings": warnings}
+        )
+        return
+    for bundle in setup.bundles.values():
+        manifest = bundle.manifest
+        print(
+            printable(
+                f"{bundle.id}: {manifest.model['kind']} on {', '.join(bundle.features)}, "
+                f"inspected every {span(manifest.inspection_interval, manifest.time_unit)}"
+            )
+        )
+        for assumption in manifest.assumptions:
+            print(f"  {printable(assumption)}")
+    for warning in warnings:
+        print(f"warning: {printable(warning)}")
+    print(f"{arguments.config} is sound.")

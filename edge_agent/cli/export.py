@@ -1,0 +1,25 @@
+"""`edge-agent export`: the stored lives, as the two CSV files that a study reads."""
+
+import argparse
+from pathlib import Path
+
+from edge_agent.cli.output import add_json_flag, print_json
+from edge_agent.gateway.config import load_config
+from edge_agent.gateway.export import export
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("config", type=Path, metavar="CONFIG")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
+    add_json_flag(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    done = export(load_config(arguments.config).state.directory, arguments.output)
+    if arguments.json:
+        print_json(done._asdict())
+    else:
+        print(
+            f"Wrote inspections.csv and events.csv in {arguments.output}. "
+            f"Lives: {done.lives:,}; failures: {done.failures:,}; readings: {done.rows:,}."
+        )
