@@ -1,0 +1,1 @@
+"""Simulated pumps, an embedded broker and the real daemon, on loopback."""

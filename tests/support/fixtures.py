@@ -1,0 +1,46 @@
+"""`broker`, `daemon`, `plant` and `wear`. Each test gets its own, and they are stopped after it."""
+
+import pytest
+
+from edge_agent.bundle import write_bundle
+from tests.support.broker import MOSQUITTO, Broker
+from tests.support.bundles import wear_bundle
+from tests.support.client import PlantClient
+from tests.support.daemon import Daemon
+
+
+@pytest.fixture
+def mosquitto():
+    """Asks for the real thing, in tests that the embedded broker cannot serve."""
+    if MOSQUITTO is None:
+        pytest.skip("Mosquitto is not installed")
+
+
+@pytest.fixture
+def broker(tmp_path):
+    broker = Broker(tmp_path / "broker")
+    yield broker.start()
+    broker.stop()
+
+
+@pytest.fixture
+def daemon(tmp_path, broker):
+    """Not started: call `daemon.configure([...]).start()`."""
+    daemon = Daemon(tmp_path / "gateway", broker.port)
+    yield daemon
+    daemon.kill()
+    assert "Traceback" not in daemon.log or getattr(daemon, "may_crash", False), daemon.log
+
+
+@pytest.fixture
+def plant(broker):
+    client = PlantClient(broker.port)
+    yield client
+    client.close()
+
+
+@pytest.fixture
+def wear(tmp_path):
+    """The folder of `wear_bundle()`."""
+    write_bundle(wear_bundle(), tmp_path / "wear")
+    return tmp_path / "wear"
