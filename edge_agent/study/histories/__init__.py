@@ -41,6 +41,8 @@ def read_histories(
         records = read_records(table, (), time_unit)
         together = readings is not None and readings.table.sheet.place == table.sheet.place
         events = read_events(records, among_readings=together)
+        if readings is not None and not events:
+            log.warning("%s: there are no events, so every unit still runs", table.sheet.place)
     elif readings is not None:
         records = readings
         events = {} if readings.table.find("event") is None else read_events(readings, True)

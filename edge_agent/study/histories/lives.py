@@ -262,6 +262,7 @@ def _one_life(ages: Array, times: Array, events: list[Event]) -> bool:
     if len(events) > 1 or bool((np.diff(ages) < 0).any()):
         return False
     return not len(ages) or all(
-        event.kind != "install" and ages[-1] <= event.age and times[0] <= event.time
+        event.kind != "install"
+        and (ages[-1] == event.age or (ages[-1] < event.age and times[0] <= event.time))
         for event in events
     )

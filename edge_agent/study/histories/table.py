@@ -15,7 +15,7 @@ from edge_agent.study.histories.sheets import HEADER_WITHIN, Sheet, read_sheets
 log = logging.getLogger(__name__)
 
 _SUMMARIES = {"total", "totals", "grandtotal", "subtotal", "sum", "average", "mean"}
-_RULE = re.compile(r"[\s\-=_*+|:]*")
+_RULE = re.compile(r"[\s\-=_*+|:`]*")
 
 
 @dataclass(frozen=True)
@@ -175,4 +175,6 @@ def _is_units_row(row: list[str], unit: int, clock: int) -> bool:
     if any(re.match(r"\s*[-+.,]*\d", cell) for cell in row):
         return False
     name = plain(row[unit])
-    return name in ("", "text", "id", "name", *ROLES["unit"]) or row[clock].strip()[:1] in "(["
+    return name in ("", "text", "id", "name", *ROLES["unit"]) or row[clock].strip().startswith(
+        ("(", "[")
+    )

@@ -41,6 +41,8 @@ def measured_accuracy(runs: Sequence[Run], origin: str) -> Html:
     axes = coverage.subplots()
     shares = [np.mean(held[stage]) for stage in stages]
     axes.plot(used, shares, "o-", color=BLUE, markersize=3.5, label="Measured")
+    overall = float(np.mean(shares))
+    doubt = " So the forecasts are surer than they should be." if overall < 0.8 else ""
     axes.set_ylim(0, 1.03)
     _label(axes, "Truth within the 90% band", 0.9)
     return tag(
@@ -52,7 +54,8 @@ def measured_accuracy(runs: Sequence[Run], origin: str) -> Html:
         ),
         captioned(
             picture(coverage, "How often the 90% band held the truth, by the share of life used"),
-            "How often the 90% band held the true remaining life. An honest band stays near 90%.",
+            f"The 90% band held the true remaining life {overall:.0%} of the time, averaged over "
+            f"these stages of life.{doubt}",
         ),
         css="pair",
     )

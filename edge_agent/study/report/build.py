@@ -72,7 +72,7 @@ def _comparison(built: Built) -> Html:
     return captioned(
         cost_bars(sorted(bars, key=lambda bar: -bar.cost), f"Cost per {unit}"),
         "Perfect foresight replaces each bearing just before it fails, so no rule can beat it in "
-        "the long run. It, a fixed age and run to failure are calculated from the Weibull life.",
+        "the long run. It and the rules that use no readings are costed from the Weibull life.",
     )
 
 

@@ -136,9 +136,9 @@ def _basis(built: Built) -> list[str]:
     floor = summary["baselines"]["perfect_foresight"]["cost_rate"]
     if "expected_cost" not in summary and summary["cost_rate"] < floor:
         basis.append(
-            f"The cost is below that of perfect foresight, {figure(floor)} per {unit}, which cannot "
-            "last. Bearings that have not failed add running time and no cost, and a few lives "
-            "can be lucky."
+            f"The cost is below that of perfect foresight, {figure(floor)} per {unit}, which "
+            "cannot last. Bearings that have not failed add running time and no cost, and a few "
+            "lives can be lucky."
         )
     if not job.histories and not summary["assumptions"]:
         basis.append("The study has no histories, so nothing here was checked against a record.")

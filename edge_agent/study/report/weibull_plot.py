@@ -54,8 +54,8 @@ def weibull_plot(lifetime: Weibull, histories: Sequence[History], unit: str, ori
     key_above(axes)
     return captioned(
         picture(drawn, f"Weibull plot. {label}"),
-        f"Weibull plot. The mean life is {spoken(lifetime.mean, unit)}, and one bearing in ten fails "
-        f"by {spoken(lifetime.quantile(0.1), unit)}. {origin}",
+        f"Weibull plot. The mean life is {spoken(lifetime.mean, unit)}, and one bearing in ten "
+        f"fails by {spoken(lifetime.quantile(0.1), unit)}. {origin}",
     )
 
 

@@ -100,6 +100,7 @@ def test_ages_that_may_or_may_not_start_again_need_the_setting(read, events):
         ("unit,age,rms\nP,1,1\nP,1,2\n", None, "line 3.*different values.*line 2"),
         (dated("age,rms", (1, "9,1"), (2, "3,1")), None, "line 3.*falls to 3"),
         (dated("rms", (1, 1)), "unit,age,event\nP,9,failure\n", "only ages on some rows"),
+        (None, "unit,age,event\nP,,failure\nQ,1,failure\n", "line 2.*must say when"),
         (None, "unit,age,event\nP,0,failure\n", "line 2.*no later than it begins"),
         (None, dated("event", (9, "failure")), "no life of known length"),
     ],

@@ -1,0 +1,116 @@
+"""`edge-agent init`: a commented study and configuration, for a plant with no failure history."""
+
+import argparse
+import json
+import math
+import shlex
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+from edge_agent.cli.output import add_json_flag, print_json
+from edge_agent.errors import InputError
+from edge_agent.names import is_name, printable
+from edge_agent.units import duration
+
+_FILES = ("study.toml", "gateway.toml")
+
+
+def _amount(text: str) -> float:
+    try:
+        if 0 < (amount := float(text)) < math.inf:
+            return amount
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0, such as 3000 or 7.1")
+
+
+def _duration(text: str) -> str:
+    try:
+        duration(text, "day")
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return " ".join(text.split())
+
+
+def _feature(text: str) -> str:
+    if not is_name(text.strip()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a short, printable name")
+    return text.strip()
+
+
+_VALUES = {
+    "life": (_duration, "3 years", "TIME", "roughly how long a bearing lasts"),
+    "preventive": (_amount, 3000, "COST", "the cost of a planned replacement"),
+    "failure": (_amount, 16000, "COST", "the cost of a failure in service"),
+    "feature": (_feature, "vel_rms", "NAME", "the reading to watch"),
+    "alarm_level": (_amount, 7.1, "LEVEL", "the level at which you would act today"),
+    "interval": (_duration, "1 day", "TIME", "how often to decide"),
+    "lead_time": (_duration, "7 days", "TIME", "how long a replacement takes to arrange"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "folder", type=Path, nargs="?", default=Path(), metavar="FOLDER", help="(default: here)"
+    )
+    for key, (kind, default, metavar, summary) in _VALUES.items():
+        parser.add_argument(
+            f"--{key.replace('_', '-')}",
+            type=kind,
+            default=default,
+            metavar=metavar,
+            help=f"{summary} (default: %(default)s)",
+        )
+    add_json_flag(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    _check(arguments)
+    study, config = paths = [arguments.folder / name for name in _FILES]
+    for path in paths:
+        if path.exists() or path.is_symlink():
+            raise InputError(
+                f"{path} exists, so nothing was written; move it, or name a new folder"
+            )
+    values = {key: _toml(getattr(arguments, key)) for key in _VALUES}
+    try:
+        arguments.folder.mkdir(parents=True, exist_ok=True)
+        for path in paths:
+            template = files(__package__).joinpath("templates", path.name).read_text("utf-8")
+            with path.open("x", encoding="utf-8") as file:
+                file.write(Template(template).substitute(values))
+    except OSError as error:
+        raise InputError(
+            f"{arguments.folder}: {error.strerror}; name a folder that you can write"
+        ) from None
+    if arguments.json:
+        print_json({"study": str(study), "config": str(config)})
+        return
+    print(printable(f"Wrote {study} and {config}. Check their figures, then:"))
+    bundle = arguments.folder / "bundle"
+    for words in (("build", study, "-o", bundle), ("check", config), ("run", config)):
+        print(printable(f"  edge-agent {shlex.join(map(str, words))}"))
+
+
+def _check(arguments: argparse.Namespace) -> None:
+    life, interval, lead_time = (
+        duration(text, "day") for text in (arguments.life, arguments.interval, arguments.lead_time)
+    )
+    if arguments.failure <= arguments.preventive:
+        raise InputError(
+            f"--failure ({arguments.failure:g}) must be more than --preventive "
+            f"({arguments.preventive:g}), or replacing early can never pay"
+        )
+    if interval == 0:
+        raise InputError('--interval is 0; give a time such as "1 day"')
+    if life <= interval + lead_time:
+        raise InputError(
+            f"--life ({arguments.life}) must be longer than --interval and --lead-time together; "
+            'a bare number is in days, so write a unit, as in "3 years"'
+        )
+
+
+def _toml(value: float | str) -> str:
+    """A JSON string of printable text is also a TOML string."""
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else f"{value:.15g}"
