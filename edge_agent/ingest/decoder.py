@@ -98,11 +98,14 @@ class Decoder:
         """Sparkplug rebirth requests, as topic and payload, to publish at QoS 0."""
         return self._host.take_requests() if self._host else []
 
-    def supplies(self, asset: str) -> set[str] | None:
-        """The features that the sources can give an asset, or None if only messages can tell."""
+    def supplies(self, asset: str | None) -> set[str] | None:
+        """The features that the sources can give an asset (None: any asset).
+
+        None if only the messages can tell.
+        """
         features: set[str] = set()
         for reader in self._readers:
-            if reader.mapping.naming.can_name(asset):
+            if asset is None or reader.mapping.naming.can_name(asset):
                 if reader.mapping.takes_all:
                     return None
                 features.update(reader.source.features or ())

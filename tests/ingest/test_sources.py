@@ -211,6 +211,7 @@ def test_supplies_lists_an_assets_features_where_they_can_be_known():
         {"peak"},
         set(),
     ]
+    assert reader.supplies(None) == {"rms", "peak"}
     assert decoder(TAGS).supplies("P1") is None
     assert decoder('preset = "default"').supplies("P1") is None
 

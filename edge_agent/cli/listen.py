@@ -1,0 +1,188 @@
+"""`edge-agent listen`: what each message decodes to, or why it does not. Changes nothing."""
+
+import argparse
+import math
+import sys
+import time
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from edge_agent.bundle import load_bundle
+from edge_agent.cli.output import add_json_flag, print_json
+from edge_agent.errors import InputError
+from edge_agent.files import read_bytes
+from edge_agent.gateway import database
+from edge_agent.gateway.config import Config, load_config
+from edge_agent.gateway.tool_client import ToolClient
+from edge_agent.gateway.writes import Memory, Writes
+from edge_agent.ingest import Decoder, Ignored, Rejected
+from edge_agent.ingest.patterns import TopicPattern
+from edge_agent.ingest.saved import Message, read_messages
+from edge_agent.monitor.reading import Reading
+from edge_agent.names import printable
+from edge_agent.units import duration, iso_time
+
+_EXCERPT = 400
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("config", type=Path, metavar="CONFIG")
+    parser.add_argument(
+        "--message", type=Path, metavar="FILE", help="decode saved messages, without a broker"
+    )
+    parser.add_argument(
+        "--topic",
+        help="with --message, the topic of a file that is a bare payload; "
+        "otherwise a filter to listen on in place of the sources' topics",
+    )
+    parser.add_argument("--count", type=int, metavar="N", help="stop after N messages")
+    parser.add_argument("--seconds", type=duration, metavar="N", help="stop after N seconds")
+    add_json_flag(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.count is not None and arguments.count < 1:
+        raise InputError("--count: must be 1 or more")
+    config = load_config(arguments.config)
+    trial = _Trial(config)
+    messages: Iterable[Message]
+    if arguments.message is None:
+        filters = [_filter(arguments.topic)] if arguments.topic else trial.decoder.subscriptions
+        messages = _live(config, filters, arguments.seconds)
+    elif arguments.topic:
+        messages = [Message(arguments.topic, read_bytes(arguments.message))]
+    else:
+        messages = read_messages(arguments.message)
+    counts: Counter[str] = Counter()
+    with suppress(KeyboardInterrupt):
+        for message in islice(messages, arguments.count):
+            result = trial.describe(message)
+            counts[result["outcome"]] += 1
+            if arguments.json:
+                print_json(result | message.saved())
+            else:
+                print(*map(printable, _lines(result, message)), sep="\n")
+            sys.stdout.flush()
+    _note(", ".join(f"{count} {outcome}" for outcome, count in counts.items()) or "no message came")
+    return int(bool(arguments.message and (counts["rejected"] or not counts["decoded"])))
+
+
+class _Trial:
+    """Decodes as the daemon would, but sensors can be tried before there is a bundle."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._features: dict[Path, tuple[str, ...]] = {}
+        for folder in dict.fromkeys(entry.bundle for entry in config.assets):
+            try:
+                self._features[folder] = tuple(load_bundle(folder).features)
+            except InputError as error:
+                _note(f"warning: features are not compared with this bundle: {error}")
+        self.decoder = Decoder(config.sources, _known_births(config), self._needs)
+
+    def describe(self, message: Message) -> dict[str, Any]:
+        faults: list[Rejected] = []
+        try:
+            readings = self.decoder.decode(*message, time.time(), faults)
+        except Ignored as why:
+            return {"outcome": "ignored", "detail": str(why)}
+        except Rejected as fault:
+            return {"outcome": "rejected", **_fault(fault)}
+        return {
+            "outcome": "decoded",
+            "readings": [self._reading(reading) for reading in readings],
+            "left_out": [_fault(fault) for fault in faults],
+        }
+
+    def _needs(self, asset: str) -> tuple[str, ...]:
+        entry = self._config.asset(asset)
+        return () if entry is None else self._features.get(entry.bundle, ())
+
+    def _reading(self, reading: Reading) -> dict[str, Any]:
+        whole = reading.hold is None and bool(reading.features)
+        needs = self._needs(reading.asset) if whole else ()
+        return {
+            "asset": reading.asset,
+            "configured": self._config.asset(reading.asset) is not None,
+            "time": None if reading.time is None else iso_time(reading.time),
+            "features": reading.features,
+            "missing": [name for name in needs if name not in reading.features],
+            "void": reading.void,
+            **{
+                key: getattr(reading, key) for key in ("age", "running", "meter", "hold", "offline")
+            },
+        }
+
+
+def _known_births(config: Config) -> dict[str, bytes]:
+    """A copy of the daemon's, since a Sparkplug node may not be born again for months."""
+    directory = config.state.directory
+    sparkplug = any(source.format == "sparkplug" for source in config.sources)
+    try:
+        if sparkplug and (directory / database.NAME).exists():
+            with database.reader(directory) as connection:
+                return dict(Memory(connection, Writes(), "decoder/"))
+    except (InputError, OSError) as error:
+        _note(f"warning: the births that the daemon knows cannot be used: {error}")
+    return {}
+
+
+def _filter(topic: str) -> str:
+    try:
+        return TopicPattern(topic).filter
+    except ValueError as error:
+        raise InputError(f"--topic: {error}") from None
+
+
+def _live(config: Config, filters: list[str], seconds: float | None) -> Iterator[Message]:
+    with ToolClient(config.mqtt) as client:
+        client.subscribe(filters)
+        _note(f"listening on {', '.join(filters)}")
+        deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+        while (left := deadline - time.monotonic()) > 0:
+            if (received := client.receive(left)) is not None:
+                yield Message(*received)
+
+
+def _fault(fault: Rejected) -> dict[str, str]:
+    return {"reason": fault.reason, "detail": str(fault)}
+
+
+def _lines(result: dict[str, Any], message: Message) -> Iterator[str]:
+    yield message.topic
+    if result["outcome"] != "decoded":
+        reason = f" ({result['reason']})" if "reason" in result else ""
+        yield f"  {result['outcome']}{reason}: {result['detail']}"
+        saved = message.saved()
+        if message.payload and "payload_encoding" not in saved and "spBv1.0" not in message.topic:
+            text = " ".join(saved["payload"].split())
+            yield f"  payload: {text[:_EXCERPT]}{'...' if len(text) > _EXCERPT else ''}"
+        return
+    for reading in result["readings"]:
+        yield f"  {reading['asset']} at {reading['time'] or 'its time of arrival'}"
+        yield from (f"    {line}" for line in _facts(reading))
+    for fault in result["left_out"]:
+        yield f"  left out ({fault['reason']}): {fault['detail']}"
+
+
+def _facts(reading: dict[str, Any]) -> Iterator[str]:
+    numbers = [*reading["features"].items(), *((key, reading[key]) for key in ("age", "meter"))]
+    yield from (f"{name} = {value:.10g}" for name, value in numbers if value is not None)
+    if reading["running"] is not None:
+        yield "running" if reading["running"] else "stopped"
+    if reading["void"]:
+        yield f"no value: {', '.join(reading['void'])}"
+    if reading["offline"]:
+        yield "offline"
+    if reading["missing"]:
+        yield f"warning: its bundle also needs {', '.join(reading['missing'])}"
+    if not reading["configured"]:
+        yield "warning: not among the assets, so the daemon ignores it; add it, or give it an alias"
+
+
+def _note(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
