@@ -5,8 +5,9 @@ from pathlib import Path
 
 from edge_agent.bundle import write_bundle
 from edge_agent.cli import optimize
-from edge_agent.cli.output import print_json, printable, show_progress
+from edge_agent.cli.output import print_json, show_progress
 from edge_agent.cli.summary import print_summary
+from edge_agent.names import printable
 from edge_agent.study.pipeline import build
 from edge_agent.study.spec import load_study
 

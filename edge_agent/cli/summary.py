@@ -4,7 +4,8 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
-from edge_agent.cli.output import print_table, printable
+from edge_agent.cli.output import print_table
+from edge_agent.names import printable
 from edge_agent.study.job import Built
 from edge_agent.units import span
 

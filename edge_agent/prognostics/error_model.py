@@ -47,7 +47,7 @@ class ErrorModel(Section):
 
     def spread(self, fractions: Array) -> Array:
         """s(p), which keeps its last value past the end of life."""
-        return np.maximum(np.polyval(self.std, np.minimum(fractions, 1.0)), LEAST_STD)
+        return np.asarray(np.maximum(np.polyval(self.std, np.minimum(fractions, 1.0)), LEAST_STD))
 
 
 def is_correctable(on: ErrorOn, mean: tuple[float, ...]) -> bool:

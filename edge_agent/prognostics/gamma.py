@@ -136,7 +136,7 @@ class GammaModel(Model):
         shares = np.bincount(levels, weights, _LEVELS).cumsum()
         counts = (shares * (self._count / shares[-1]) + offset).astype("<u2")
         counts[1:] -= counts[:-1].copy()
-        return _HEADER.pack(age, least, most) + counts.tobytes()
+        return _HEADER.pack(age, least, most) + bytes(counts)
 
     def _unpack(self, state: bytes | None) -> tuple[float, Array]:
         if state is None:

@@ -93,7 +93,8 @@ def life_outcome(alert_ages: Array, end: float, failed: bool, setting: Setting) 
     """How a life ends for each age of its first `replace` decision; infinity for none."""
     replaced_at = alert_ages + setting.lead_time
     in_time = replaced_at < (end - _ROUNDING * setting.interval if failed else np.inf)
-    return Outcome((~in_time & failed) * 1.0, in_time * 1.0, np.where(in_time, replaced_at, end))
+    failures = (~in_time & failed).astype(float)
+    return Outcome(failures, in_time.astype(float), np.where(in_time, replaced_at, end))
 
 
 def total(outcomes: Iterable[Outcome]) -> Outcome:

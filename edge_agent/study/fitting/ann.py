@@ -19,6 +19,7 @@ from edge_agent.study.folds import folds
 from edge_agent.study.history import History
 from edge_agent.study.job import SMOOTHING_READINGS, Fitted, Job
 from edge_agent.study.spec import ModelOptions
+from edge_agent.study.thresholds.choice import from_lives, probability_trace
 
 _FEWEST_FAILURES = 3
 """One to hold out, one to train on and one to measure the errors."""
@@ -130,25 +131,38 @@ class _Fitter:
         )
 
     def measured(self, network: bytes, unseen: Sequence[_Unseen]) -> Fitted:
-        """With the errors of all the unseen units; each fold is judged by the others' errors."""
-        errors = self._errors(unseen)
+        """With the form of error model whose decisions cost least on the unseen units."""
+        forms = self._options.error.candidates()
+        fits = [self._with_errors(network, unseen, form) for form in forms]
+        return fits[0] if len(fits) == 1 else min(fits, key=self._cost_rate)
+
+    def _with_errors(self, network: bytes, unseen: Sequence[_Unseen], form: ErrorOptions) -> Fitted:
+        """The errors of all the unseen units; each fold is judged by the other folds' errors."""
+
+        def errors_of(parts: Sequence[_Unseen]) -> Errors:
+            return Errors([life for part in parts for life in part.predictions], form)
+
+        errors = errors_of(unseen)
         held_out = []
         for part in unseen:
             others = [other for other in unseen if other is not part and other.predictions]
-            parameters = self._parameters((self._errors(others) if others else errors).model)
+            parameters = self._parameters((errors_of(others) if others else errors).model)
             model = NetworkModel(parameters, self._setting, {NETWORK_FILE: part.network})
             held_out += [(unit, model) for unit in part.units]
         accuracy = errors.accuracy()
         return replace(
             self.fitted(network, errors.model),
             held_out=held_out,
-            constant_std=self._options.error.constant_std or errors.constant_std,
+            constant_std=form.constant_std or errors.constant_std,
             details={"accuracy": accuracy},
-            notes=_notes(accuracy, errors.model, self._options.error),
+            notes=_notes(accuracy, errors.model, form),
         )
 
-    def _errors(self, unseen: Sequence[_Unseen]) -> Errors:
-        return Errors([life for part in unseen for life in part.predictions], self._options.error)
+    def _cost_rate(self, fitted: Fitted) -> float:
+        traces = [
+            probability_trace(model, unit, self._smoothing) for unit, model in fitted.held_out
+        ]
+        return float(from_lives(traces, self._setting, self._study.costs).results["cost_rate"])
 
     def _parameters(self, error: ErrorModel) -> NetworkParameters:
         return NetworkParameters(kind="ann", features=self._study.features, error=error)
@@ -164,6 +178,8 @@ def _notes(accuracy: dict[str, Any], error: ErrorModel, asked: ErrorOptions) -> 
         f"The errors {shape[accuracy['normal']]}, and consecutive ones have a correlation of "
         f"{error.correlation:.2f}.",
     ]
+    if asked.proportional:
+        notes.append("The error is taken to be in proportion to the life that is left.")
     for key, order in (("mean", asked.mean_order), ("std", asked.std_order)):
         used = len(getattr(error, key)) - 1
         if order is not None and getattr(asked, key) is None and used < order:

@@ -30,7 +30,15 @@ class ErrorOptions(Section):
     correlation: float | None = Field(None, gt=-1, lt=1)
     mean_order: int | None = Field(None, ge=0, lt=_BINS)
     std_order: int | None = Field(None, ge=0, lt=_BINS)
+    proportional: bool | None = None
+    """Fit both as multiples of 1 − p, so that the error is in proportion to the life left."""
     constant_std: PositiveFloat | None = None
+
+    def candidates(self) -> list["ErrorOptions"]:
+        """The forms to choose between: both, where the study says nothing of the form."""
+        if self.model_fields_set - {"correlation", "constant_std"}:
+            return [self]
+        return [self, self.model_copy(update={"proportional": True})]
 
 
 class Predictions(NamedTuple):
@@ -115,6 +123,10 @@ class Errors:
     def _fit_mean(self) -> tuple[float, ...]:
         bins = self._bins(self._raw)
         scatter = np.sqrt(np.maximum(bins.spread**2 - bins.mean**2, (0.1 * bins.spread) ** 2))
+        if self._options.proportional:
+            slope = float(np.clip(_multiple(bins.fraction, bins.mean, scatter), -0.9, None))
+            if is_correctable(self._options.on, (-slope, slope)):
+                return (-slope, slope)
         return _polynomial(
             bins.fraction,
             bins.mean,
@@ -125,6 +137,9 @@ class Errors:
 
     def _fit_std(self) -> tuple[float, ...]:
         bins = self._bins(self._adjusted)
+        if self._options.proportional:
+            slope = _multiple(bins.fraction, bins.spread, bins.spread)
+            return (-slope, slope + 2 * LEAST_STD)
         life, least = np.linspace(0, 1, 201), 0.2 * bins.spread.min()
         return _polynomial(
             bins.fraction,
@@ -141,6 +156,12 @@ class Errors:
         before, after = errors[pairs], errors[pairs + 1]
         size = math.sqrt((before @ before) * (after @ after))
         return round(float(np.clip(before @ after / size, -0.99, 0.99)), 3) if size else 0.0
+
+
+def _multiple(fractions: Array, values: Array, tolerance: Array) -> float:
+    """The multiple of 1 − p that is nearest to the values, by weighted least squares."""
+    left = (1 - fractions) / tolerance
+    return float(left @ (values / tolerance) / (left @ left)) if left.any() else 0.0
 
 
 def _polynomial(

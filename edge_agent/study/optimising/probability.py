@@ -16,7 +16,7 @@ from edge_agent.study.thresholds.critical import CriticalTimes, inspection_count
 from edge_agent.study.thresholds.group import Draw, GroupSearch, candidates
 from edge_agent.study.thresholds.pool import Pool, completed, recorded_pool, simulated_pool
 from edge_agent.study.thresholds.scale import from_scale, to_scale
-from edge_agent.study.traces import Trace, trace
+from edge_agent.study.traces import Trace
 from edge_agent.units import figure
 
 _MODEL_INSPECTIONS = 25_000
@@ -66,7 +66,9 @@ def optimise(job: Job, fitted: Fitted) -> Optimum:
             firsts = candidates(fixed, max(low, second or 0), max(high, second or 0))
             seconds = candidates(second, max(1e-7 * alone, 1e-14), firsts[-1])
             threshold, second, curve = search.best(firsts, seconds)
-        kept = {key: results[key] for key in ("costed_on", "lives") if key in results}
+        kept: dict[str, Any] = {
+            key: results[key] for key in ("costed_on", "lives") if key in results
+        }
         results = {"opportunity_threshold": second, "group_size": options.group_size, **kept}
         results |= search.results(threshold, second, alone)
         if "lives" in kept:
@@ -145,14 +147,7 @@ def _traces(job: Job, fitted: Fitted) -> list[Trace]:
     lives = fitted.lives(min(max(count, 200), 2000))
     traces = []
     for done, (life, model) in enumerate(lives, 1):
-        traces.append(
-            trace(
-                model,
-                life,
-                fitted.smoothing_readings,
-                lambda forecast: forecast.failure_probability(setting.window),
-            )
-        )
+        traces.append(choice.probability_trace(model, life, fitted.smoothing_readings))
         job.progress("Running the model over lives", done, len(lives))
     return traces
 

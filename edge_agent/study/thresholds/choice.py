@@ -7,13 +7,14 @@ import numpy as np
 
 from edge_agent.policies.policy import Costs
 from edge_agent.prognostics.forecast import Array
-from edge_agent.prognostics.model import Setting
+from edge_agent.prognostics.model import Model, Setting
+from edge_agent.study.history import History
 from edge_agent.study.job import Curve
 from edge_agent.study.thresholds.critical import CriticalTimes
 from edge_agent.study.thresholds.numerical import Integral
 from edge_agent.study.thresholds.pool import simulated_pool
 from edge_agent.study.thresholds.scale import spaced, to_scale
-from edge_agent.study.traces import Outcome, Trace, mean_life, outcomes
+from edge_agent.study.traces import Outcome, Trace, mean_life, outcomes, trace
 
 _INSPECTIONS = 4_000_000
 """How many inspections one simulation with correlated errors draws."""
@@ -52,6 +53,11 @@ def from_errors(critical: CriticalTimes, costs: Costs, given: float | None = Non
         given = float(thresholds[rates.argmin()])
     outcome = simulate(np.array([given]), seed=2) if correlated else cost(np.array([given]))
     return Choice(given, outcome.results(costs, interval), curve)
+
+
+def probability_trace(model: Model, life: History, smoothing: int) -> Trace:
+    window = model.setting.window
+    return trace(model, life, smoothing, lambda forecast: forecast.failure_probability(window))
 
 
 def from_lives(

@@ -41,4 +41,4 @@ class CriticalTimes:
         """A row for each age. A prediction at or under an entry reaches that threshold."""
         wanted = to_scale(thresholds)
         fractions = [np.interp(wanted, row, _FRACTIONS) for row in self._positions]
-        return self.ages[:, None] / np.array(fractions)
+        return np.asarray(self.ages[:, None] / np.array(fractions))
