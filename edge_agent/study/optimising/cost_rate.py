@@ -12,7 +12,7 @@ from edge_agent.prognostics.model import Model
 from edge_agent.schema import validate
 from edge_agent.study.history import History
 from edge_agent.study.job import Curve, Fitted, Job, Optimum
-from edge_agent.study.traces import forecasts, life_outcome, total
+from edge_agent.study.traces import forecasts, life_outcome, mean_life
 from edge_agent.units import span
 
 _MOST_LIVES, _FEWEST_LIVES, _INSPECTIONS = 2000, 100, 20_000
@@ -45,11 +45,11 @@ def optimise(job: Job, fitted: Fitted) -> Optimum:
         ordered = call.age + call.due_in - setting.lead_time if call else math.inf
         outcomes.append(life_outcome(np.array([ordered]), life.end, life.failed, setting))
         job.progress("Costing the policy", done, len(lives))
-    results = total(outcomes).results(costs, setting.interval)
+    results = mean_life(outcomes).results(costs, setting.interval)
     spent, lasted = np.array(
         [(each.cost(costs, setting.interval)[0], each.length(costs)[0]) for each in outcomes]
     ).T
-    error = float(np.linalg.norm(spent - results["cost_rate"] * lasted) / lasted.sum())
+    error = float(np.linalg.norm(spent - spent.sum() / lasted.sum() * lasted) / lasted.sum())
     source = "held-out lives" if fitted.held_out else "simulated lives"
     basis = {"standard_error": error, "costed_on": source, "lives": len(lives)}
     curve = _curve(policy, calls, study.time_unit)

@@ -17,7 +17,7 @@ from edge_agent.schema import Section, validate
 from edge_agent.study.job import Curve, Fitted, Job, Optimum
 from edge_agent.study.optimising.risk_cost import RiskCost
 from edge_agent.study.spec import Study
-from edge_agent.study.traces import Outcome, Trace, outcomes, total, trace
+from edge_agent.study.traces import Outcome, Trace, mean_life, outcomes, trace
 from edge_agent.study.wear.threshold import cost_curve
 from edge_agent.units import figure
 
@@ -45,7 +45,8 @@ def optimise(job: Job, fitted: Fitted) -> Optimum:
     curve = cost_curve(lives, setting, study.costs, margin=True)
     limits = np.array([best.results["threshold"], options.threshold or np.exp(curve.level)])
     each = outcomes(lives, np.log(limits), setting)
-    by_states, by_lives = (total(each).results(study.costs, setting.interval, at) for at in (0, 1))
+    typical = mean_life(each)
+    by_states, by_lives = (typical.results(study.costs, setting.interval, at) for at in (0, 1))
     best.results["held_out"] = by_states
     if options.costed_on == "states" or not (options.costed_on or _first_is_dearer(study, each)):
         return best
