@@ -81,10 +81,10 @@ def _verdict(result: Backtest) -> Html:
     subject = "a plain limit" if study.kind == "limit" else f"the {study.kind} model"
     mean_life = float(np.mean([run.history.end for run in result.runs[study.kind]]))
     detail = (
-        f"It cost {figure(own['cost_rate'])} per {unit} against {figure(other['cost_rate'])}. Of "
-        f"the {summary['failures']} recorded failures it missed {own['failures'] or 'none'}, and "
+        f"It cost {figure(own['cost_rate'])} per {unit} against {figure(other['cost_rate'])}."
+        f"{yearly(other['cost_rate'] - own['cost_rate'], unit, mean_life)} Of the "
+        f"{summary['failures']} recorded failures it missed {own['failures'] or 'none'}, and "
         f"{words} missed {other['failures'] or 'none'}."
-        f"{yearly(other['cost_rate'] - own['cost_rate'], unit, mean_life)}"
     )
     advice = f"On this evidence, prefer {subject if saving > 0 else words}."
     if rival == "limit" and (interval := own["intervals"].get("saving_over_limit")):

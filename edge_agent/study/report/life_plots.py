@@ -110,7 +110,7 @@ def _density(axes: Axes, run: Run, bundle: Bundle) -> None:
     left = forecast.remaining_life()
     # A long thin tail would squeeze all that matters into a corner.
     reach = 1.2 * max(min(left.p95, 5 * left.p50), truth) or bundle.setting.interval
-    edges = np.linspace(0, reach, 61)
+    edges = np.linspace(0, reach, 31)
     density = np.maximum(-np.diff(forecast.survival(edges)), 0) / np.diff(edges)
     middles = (edges[1:] + edges[:-1]) / 2
     axes.fill_between(middles, density, color=PALE, linewidth=0)

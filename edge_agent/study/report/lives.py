@@ -66,13 +66,13 @@ def _card(run: Run, unit: str) -> Html:
     assert run.bundle is not None, "only a bundle makes inspections"
     end = run.history.end
     if run.history.failed:
-        story = f"The record ends in failure at {spoken(end, unit)}"
+        story = f"Left alone, it fails at {spoken(end, unit)}"
     else:
         story = f"The record ends at {spoken(end, unit)} with no failure"
     if run.alert_age is None:
-        story += ". No alert came."
+        story += ". No alert comes."
     else:
-        story += f". The alert came {spoken(max(end - run.alert_age, 0), unit)} before that"
+        story += f". The alert comes {spoken(max(end - run.alert_age, 0), unit)} before that"
         story += ", too late to arrange a replacement." if run.failed else "."
     css, word = _outcome(run)
     caption = tag(

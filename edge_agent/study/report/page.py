@@ -1,5 +1,6 @@
 """The page's markup. Every string is escaped unless this module made it."""
 
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
@@ -39,7 +40,13 @@ def captioned(picture: Html, caption: str) -> Html:
 
 
 def bullets(items: Sequence[str]) -> Html:
-    return tag("ul", *(tag("li", item) for item in items)) if items else Html()
+    return tag("ul", *(tag("li", _with_code(item)) for item in items)) if items else Html()
+
+
+def _with_code(text: str) -> Html:
+    """Notes name keys and commands between backticks."""
+    parts = re.split(r"`([^`]+)`", text)
+    return join(tag("code", part) if at % 2 else part for at, part in enumerate(parts))
 
 
 def verdict(*sentences: str) -> Html:

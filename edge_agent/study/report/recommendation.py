@@ -144,7 +144,7 @@ def _basis(built: Built) -> list[str]:
         basis.append("The study has no histories, so nothing here was checked against a record.")
     if failures > 1:
         basis.append(
-            "Before you quote a saving, run “edge-agent backtest”. It costs this method and a "
+            "Before you quote a saving, run `edge-agent backtest`. It costs this method and a "
             "plain vibration limit on lives that neither has seen."
         )
     if summary.get("meets_cost_cap") is False:
