@@ -5,7 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from edge_agent.cli.output import add_json_flag, print_json, print_table, printable, show_progress
+from edge_agent.cli.output import add_json_flag, print_json, print_table, show_progress
+from edge_agent.names import printable
 from edge_agent.prognostics.registry import MODELS
 from edge_agent.study.backtest import backtest
 from edge_agent.study.spec import load_study
@@ -23,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KIND,...",
         help="the model kinds to cost beside the study's own and limit (default: all)",
     )
+    parser.add_argument("--report", type=Path, metavar="FILE", help="also write an HTML report")
     add_json_flag(parser)
 
 
@@ -35,11 +37,18 @@ def _kinds(text: str) -> list[str]:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    result = backtest(load_study(arguments.study), kinds=arguments.methods, progress=show_progress)
+    study = load_study(arguments.study)
+    if arguments.report:  # Imported first, so that a missing extra shows before the long work.
+        from edge_agent.study.report import write_backtest_report
+    result = backtest(study, kinds=arguments.methods, progress=show_progress)
+    if arguments.report:
+        write_backtest_report(result, arguments.report, show_progress)
     if arguments.json:
         print_json(result.summary)
-    else:
-        _print_summary(result.summary)
+        return
+    _print_summary(result.summary)
+    if arguments.report:
+        print(printable(f"Wrote the report to {arguments.report}"))
 
 
 def _print_summary(summary: dict[str, Any]) -> None:

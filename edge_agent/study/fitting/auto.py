@@ -9,7 +9,6 @@ from edge_agent.policies.probability import ProbabilityParameters
 from edge_agent.prognostics.auto import AutoParameters
 from edge_agent.prognostics.life_table import LifeTable
 from edge_agent.prognostics.model import Setting
-from edge_agent.prognostics.wear_index import WearIndex
 from edge_agent.schema import validate
 from edge_agent.study.job import SMOOTHING_READINGS, Curve, Fitted, Job, Optimum
 from edge_agent.study.wear.assumed import WearOptions, alarm_guard, assume
@@ -20,6 +19,8 @@ from edge_agent.study.wear.threshold import CostCurve, cost_curve
 from edge_agent.units import figure
 
 _PLAINEST = Recipe("equal")
+_PLAINEST_SMOOTHING = 3
+"""The fewest readings whose median ignores a spike."""
 _RECIPES = (
     *(Recipe("equal", share) for share in (0.0, 0.5, 1.0)),
     *(Recipe("scatter", share) for share in (0.0, 0.5, 1.0)),
@@ -47,7 +48,7 @@ def fit(job: Job) -> Fitted:
     job.progress("Comparing wear indices", len(smoothings), len(smoothings))
     chosen, reason = _choose(candidates)
     forecaster = fit_forecaster(
-        "auto", chosen.training, lambda evidence: evidence.index(chosen.recipe), setting
+        job, chosen.training, lambda evidence: evidence.index(chosen.recipe), setting
     )
     parameters, failures = forecaster.parameters, chosen.training.failures
     notes = [reason, *_describe_features(chosen), forecaster.note]
@@ -73,7 +74,7 @@ def _cost_out_of_fold(job: Job, training: Training, setting: Setting) -> list[_C
     split = [(Evidence(rest), unseen) for rest, unseen in training.split()]
     candidates = []
     for recipe in _RECIPES:
-        indices: list[WearIndex] = [evidence.index(recipe) for evidence, _ in split]
+        indices = [evidence.index(recipe) for evidence, _ in split]
         traces = [
             index_trace(index, life)
             for index, (_, unseen) in zip(indices, split, strict=True)
@@ -90,7 +91,10 @@ def _choose(candidates: Sequence[_Candidate]) -> tuple[_Candidate, str]:
     def rate(candidate: _Candidate) -> float:
         return candidate.curve.rate
 
-    plainest = min((each for each in candidates if each.recipe == _PLAINEST), key=rate)
+    plainest = min(
+        (each for each in candidates if each.recipe == _PLAINEST),
+        key=lambda each: abs(each.training.smoothing - _PLAINEST_SMOOTHING),
+    )
     cheapest = min(candidates, key=rate)
     chosen = cheapest if cheapest.curve.clearly_beats(plainest.curve) else plainest
     if chosen is cheapest:

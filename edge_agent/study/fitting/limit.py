@@ -30,7 +30,7 @@ def fit(job: Job) -> Fitted:
         key=lambda pair: pair[0].results["cost_rate"],
     )
     forecaster = fit_forecaster(
-        "limit", training, lambda evidence: evidence.normalised(evidence.direction), setting
+        job, training, lambda evidence: evidence.normalised(evidence.direction), setting
     )
     note = (
         f"The limit is on {feature}, the first feature, with smoothing_readings = "

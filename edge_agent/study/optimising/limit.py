@@ -10,7 +10,7 @@ from edge_agent.prognostics.model import Setting
 from edge_agent.schema import Section, validate
 from edge_agent.study.job import Curve, Fitted, Job, Optimum
 from edge_agent.study.spec import Study
-from edge_agent.study.traces import Trace, outcomes, total, trace
+from edge_agent.study.traces import Trace, mean_life, outcomes, trace
 from edge_agent.study.wear.index import healthy_part
 from edge_agent.study.wear.threshold import cost_curve
 
@@ -56,7 +56,7 @@ def best_limit(
         results = curve.outcome.results(study.costs, setting.interval, curve.best)
     else:
         threshold = options.threshold
-        outcome = total(outcomes(rising, np.array([sign * threshold]), setting))
+        outcome = mean_life(outcomes(rising, np.array([sign * threshold]), setting))
         results = outcome.results(study.costs, setting.interval)
     shown = curve.worth_drawing()
     return Optimum(

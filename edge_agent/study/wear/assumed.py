@@ -27,7 +27,7 @@ from edge_agent.units import figure
 _LIVES = 400
 _HEADROOM = 3.0
 """The alarm level over a healthy one, where only one of the two is known."""
-_SCATTER = 0.12
+_SCATTER = 0.2
 _FAULT_SHARE = (0.05, 0.3)
 """Of a life, from the start of the fault to the failure."""
 _FAILURE_OVER_ALARM = (1.0, 2.5)
@@ -79,7 +79,7 @@ class Assumed:
         lifetime = self.setting.lifetime
         end = lifetime.scale * random.weibull(lifetime.shape)
         ages = _inspection_ages(end, self.setting.interval)
-        healthy = self.healthy * random.uniform(0.7, 1.3)
+        healthy = self.healthy * random.uniform(0.5, 1.5)
         last = random.uniform(*np.log(_FAILURE_OVER_ALARM))
         # The assumed range weighs as much as the fewest failures that would replace it.
         if (pick := random.integers(len(self.failures) + LEAST_FAILURES)) < len(self.failures):

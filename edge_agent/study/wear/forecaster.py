@@ -1,7 +1,7 @@
 """A wear index with its calibrated table, and the same pair fitted without each unit."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +13,7 @@ from edge_agent.prognostics.wear_index import WearIndex
 from edge_agent.study.folds import Fold, folds
 from edge_agent.study.history import History
 from edge_agent.study.job import Job
+from edge_agent.study.lifetime import fit_lifetime
 from edge_agent.study.wear.index import Evidence, index_trace, shows_failure
 from edge_agent.study.wear.table import calibrate, fit_table
 
@@ -70,26 +71,44 @@ class Forecaster:
 
 
 def fit_forecaster(
-    kind: str, training: Training, make_index: Callable[[Evidence], WearIndex], setting: Setting
+    job: Job, training: Training, make_index: Callable[[Evidence], WearIndex], setting: Setting
 ) -> Forecaster:
-    def fit(lives: Sequence[History]) -> AutoParameters:
+    def fit(lives: Sequence[History], setting: Setting) -> AutoParameters:
         index = make_index(Evidence(lives))
         table = fit_table([index_trace(index, life) for life in lives], setting)
-        return AutoParameters(kind=kind, features=lives[0].features, index=index, table=table)
+        return AutoParameters(
+            kind=job.study.kind, features=lives[0].features, index=index, table=table
+        )
 
     def widened(fitted: AutoParameters) -> AutoParameters:
         table = fitted.table.model_copy(update={"sharpness": sharpness})
         return fitted.model_copy(update={"table": table})
 
-    fits = [(fit(rest), unseen) for rest, unseen in training.split()]
+    fits = []
+    for rest, unseen in training.split():
+        blind = _setting_without(job, unseen, setting)
+        fits.append((fit(rest, blind), blind, unseen))
     sharpness, held = calibrate(
-        [(each.table, [index_trace(each.index, life) for life in lives]) for each, lives in fits],
-        setting,
+        [
+            (fitted.table, blind, [index_trace(fitted.index, life) for life in unseen])
+            for fitted, blind, unseen in fits
+        ]
     )
-    models = [(make_model(widened(each), setting, {}), lives) for each, lives in fits]
+    held_out = []
+    for fitted, blind, unseen in fits:
+        model = make_model(widened(fitted), blind, {})
+        held_out += [(training.readings[life], model) for life in unseen]
     return Forecaster(
-        widened(fit(training.lives)),
-        [(training.readings[life], model) for model, lives in models for life in lives],
+        widened(fit(training.lives, setting)),
+        held_out,
         f"Out of fold, the 90% bands of remaining life hold the truth {held:.0%} of the time"
         + (", after widening." if sharpness < 1 else "."),
     )
+
+
+def _setting_without(job: Job, unseen: Sequence[History], setting: Setting) -> Setting:
+    """A Weibull that has seen a life's end would make its bands look better than they are."""
+    units = {life.unit for life in unseen}
+    rest = [unit for unit in job.histories if unit.unit not in units]
+    lifetime = job.study.lifetime or fit_lifetime(rest, job.study.lifetime_shape)
+    return replace(setting, lifetime=lifetime or setting.lifetime)

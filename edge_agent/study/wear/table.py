@@ -100,17 +100,19 @@ def _logistic(terms: Array, fails: Array, weight: Array, offset: Array, precisio
 
 
 def calibrate(
-    held_out: Sequence[tuple[LifeTable, Sequence[Trace]]], setting: Setting
+    held_out: Sequence[tuple[LifeTable, Setting, Sequence[Trace]]],
 ) -> tuple[float, float]:
     """The sharpness at which 90% bands hold for lives that a table did not see, and the share held.
 
     Bands are only ever widened: a few lives that happen to agree prove little.
     """
-    unseen = [(table, _rows(lives, setting.interval)) for table, lives in held_out]
+    unseen = [
+        (table, setting, _rows(lives, setting.interval)) for table, setting, lives in held_out
+    ]
     for sharpness in np.linspace(1.0, 0.5, 11).round(2).tolist():
         shares = [
             _held(table.model_copy(update={"sharpness": sharpness}), rows, setting)
-            for table, rows in unseen
+            for table, setting, rows in unseen
         ]
         held = float(np.concatenate(shares).mean())
         if held >= 0.9:

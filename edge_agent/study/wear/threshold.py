@@ -5,6 +5,7 @@ failure showed in time. The next bearing may show a little less. A margin comes 
 cost curve by how much those levels differ from one failure to another.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,10 +14,25 @@ import numpy as np
 from edge_agent.policies.policy import Costs
 from edge_agent.prognostics.forecast import Array
 from edge_agent.prognostics.model import Setting
-from edge_agent.study.traces import Outcome, Trace, life_outcome, outcomes
+from edge_agent.study.traces import Outcome, Trace, life_outcome, mean_life, outcomes
 
 BLUR = 0.4
-"""The kernel's width is BLUR × the spread of the warning levels × failures^(−1/5)."""
+"""The kernel's width, in spreads of the warning levels, is BLUR × failures^(−1/5)."""
+
+_FEW = 3.0
+"""The width is also at least this many spreads over the number of failures."""
+
+_PRIOR_SPREAD = 0.3
+"""As a share of the rise from healthy. It counts as one failure, as a few may agree by luck."""
+
+WEAK_WARNING = 1 / 3
+"""A lone failure that showed less than this share of the usual rise counts as unavoidable.
+
+A limit low enough to catch it would sit among healthy levels, on the word of one bearing.
+"""
+
+STANDARD_ERRORS = 1.0
+"""By how much one cost must be below another to be clearly lower."""
 
 _LEVELS = 400
 
@@ -27,7 +43,7 @@ class CostCurve:
     rates: Array
     best: int
     outcome: Outcome
-    """Summed over the lives, at each level."""
+    """Of the mean life, at each level."""
     influence: Array
     """What each life adds to the log of the best rate; it gives the rate's standard error."""
 
@@ -40,9 +56,9 @@ class CostCurve:
         return float(self.rates[self.best])
 
     def clearly_beats(self, other: "CostCurve") -> bool:
-        """By more than one standard error of the difference, on the same lives."""
+        """The two must be of the same lives, in the same order."""
         error = np.linalg.norm(self.influence - other.influence)
-        return bool(np.log(other.rate / self.rate) > error)
+        return bool(np.log(other.rate / self.rate) > STANDARD_ERRORS * error)
 
     def worth_drawing(self) -> slice:
         """The levels from which replacing is no longer far dearer than running to failure."""
@@ -60,29 +76,32 @@ def cost_curve(
 ) -> CostCurve:
     """Cost against a limit on the lives' indicator, and the best limit up to `highest`."""
     signal = np.concatenate([life.indicator for life in lives])
-    warnings = np.array([warning_level(life, setting) for life in lives if life.failed])
-    shown = warnings[np.isfinite(warnings)]
-    if not len(shown):
-        shown = signal
+    reached = np.array([warning_level(life, setting) for life in lives])
+    failed = np.array([life.failed for life in lives], dtype=bool)
+    inspected = np.isfinite(reached)
+    shown = reached[failed & inspected] if (failed & inspected).any() else signal
     healthy = float(np.median(signal))
-    spread = float(shown.std() or 0.1 * signal.std() or 1.0)
+    rise = float(np.median(shown)) - healthy
+    spread = math.sqrt(shown.var() + (_PRIOR_SPREAD * rise) ** 2 / len(shown)) or 1.0
     levels = np.linspace(min(healthy, shown.min()) - spread, shown.max() + spread, _LEVELS)
     each = np.array(outcomes(lives, levels, setting))
+    blur = np.eye(_LEVELS)
     if margin:
-        worn = (healthy + float(np.median(shown))) / 2
-        for life, outcome in zip(lives, each, strict=True):
-            if not life.failed and (reached := warning_level(life, setting)) > worn:
-                outcome[:2] = _had_it_run_on(reached, warnings, levels)
-        width = BLUR * spread * len(shown) ** -0.2
-        kernel = np.exp(-0.5 * (np.subtract.outer(levels, levels) / width) ** 2)
-        each = each @ (kernel / kernel.sum(axis=0))
-    summed = Outcome(*each.sum(axis=0))
-    rates = summed.cost_rate(costs, setting.interval)
+        weak = failed & inspected & (reached < healthy + WEAK_WARNING * rise)
+        if weak.sum() == 1:
+            each[weak, :2] = [[1.0], [0.0]]
+        for worn in np.flatnonzero(~failed & (reached > healthy + rise / 2)):
+            each[worn, :2] = _had_it_run_on(reached[worn], reached[failed], levels)
+        width = spread * max(BLUR * len(shown) ** -0.2, _FEW / len(shown))
+        blur = np.exp(-0.5 * (np.subtract.outer(levels, levels) / width) ** 2)
+        blur /= blur.sum(axis=0)
+    mean = Outcome(*np.array(mean_life([Outcome(*life) for life in each])) @ blur)
+    rates = mean.cost_rate(costs, setting.interval)
     best = int(np.where(levels <= highest, rates, np.inf).argmin())
-    at_best = Outcome(*each[:, :, best].T)
+    at_best = Outcome(*(each @ blur[:, best]).T)
     cost, length = at_best.cost(costs, setting.interval), at_best.length(costs)
     influence = cost / (cost.sum() or 1.0) - length / length.sum()
-    return CostCurve(levels, rates, best, summed, influence)
+    return CostCurve(levels, rates, best, mean, influence)
 
 
 def _had_it_run_on(reached: float, warnings: Array, levels: Array) -> Array:
