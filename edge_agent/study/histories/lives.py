@@ -199,6 +199,8 @@ class LifeCutter:
         last = float(ages[-1]) if len(ages) else origin
         if end is None or math.isnan(end.age):
             return ages - origin, last - origin
+        if not len(rows):
+            return ages, end.age - origin
         if last > end.age * (1 + _ROUNDING) and end.kind != "install":
             raise InputError(
                 f"{self._where(rows[-1])}: {position.name!r} has a reading at age {last:g}, after "

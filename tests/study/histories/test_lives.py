@@ -102,6 +102,7 @@ def test_ages_that_may_or_may_not_start_again_need_the_setting(read, events):
         (dated("rms", (1, 1)), "unit,age,event\nP,9,failure\n", "only ages on some rows"),
         (None, "unit,age,event\nP,,failure\nQ,1,failure\n", "line 2.*must say when"),
         (None, "unit,age,event\nP,0,failure\n", "line 2.*no later than it begins"),
+        (None, dated("age,event", (1, "7,B"), (5, "3,ES")), "line 3.*no later than it begins"),
         (None, dated("event", (9, "failure")), "no life of known length"),
     ],
 )
