@@ -7,6 +7,7 @@ from tests.support.broker import MOSQUITTO, Broker
 from tests.support.bundles import wear_bundle
 from tests.support.client import PlantClient
 from tests.support.daemon import Daemon
+from tests.support.rig import Rig
 
 
 @pytest.fixture
@@ -44,3 +45,17 @@ def wear(tmp_path):
     """The folder of `wear_bundle()`."""
     write_bundle(wear_bundle(), tmp_path / "wear")
     return tmp_path / "wear"
+
+
+@pytest.fixture
+def rig(tmp_path):
+    """Makes a `Rig` from a bundle and an asset's settings."""
+    made = []
+
+    def make(bundle=None, **settings):
+        made.append(Rig(tmp_path / f"rig{len(made)}", bundle, **settings))
+        return made[-1]
+
+    yield make
+    for each in made:
+        each.close()

@@ -1,0 +1,159 @@
+"""Acting on alerts, and recording failures and replacements."""
+
+import pytest
+
+from tests.support.bundles import WEARING, wear_bundle
+from tests.support.rig import DAY, HOUR, START
+
+
+def wear_out(rig, stamp="age"):
+    if stamp == "at":
+        rig.send(0.0, at=0)
+    for age, energy in WEARING:
+        rig.send(energy, **{stamp: age})
+    return rig
+
+
+def test_a_replace_alert_stays_when_the_risk_falls_again(rig):
+    rig = wear_out(rig())
+    for age in (85, 90, 95):
+        rig.send(0.5 + age / 1000, age=age)
+    assert rig.changes == [("replace", "raised")]
+
+
+def test_the_alert_is_due_after_the_lead_time(rig):
+    alert = wear_out(rig(wear_bundle(lead_time=3)), "at").alerts[0]
+    assert (alert["age"], alert["due_age"], alert["due"]) == (70, 73, "2026-03-15T00:00:00.000Z")
+    assert "within 3 days of running (by 2026-03-15 00:00 UTC)" in alert["message"]
+
+
+def test_every_change_keeps_the_alerts_id_and_a_shelved_one_comes_back(rig):
+    rig = wear_out(rig())
+    assert [rig.command("ack"), rig.command("ack")] == ["done", "ignored"]
+    rig.command("shelve", duration="2 h")
+    rig.restart()
+    rig.wait(HOUR)
+    assert rig.alerts[-1]["status"] == "shelved"
+    rig.wait(HOUR)
+    assert [(each["status"], each["revision"]) for each in rig.alerts] == [
+        ("raised", 1),
+        ("acknowledged", 2),
+        ("shelved", 3),
+        ("raised", 4),
+    ]
+    assert {each["id"] for each in rig.alerts} == {"B1:1:replace:1"}
+
+
+def test_a_dismissed_alert_returns_after_its_time(rig):
+    rig = wear_out(rig())
+    rig.command("dismiss", reason="checked by hand")
+    assert rig.state["alerts"] == []
+    rig.wait(6 * DAY)
+    assert rig.changes[-1] == ("replace", "dismissed")
+    rig.wait(DAY)
+    assert rig.changes[-1] == ("replace", "raised")
+
+
+def test_a_dismissed_alert_returns_sooner_if_the_risk_clearly_grows(rig):
+    rig = wear_out(rig())
+    rig.command("dismiss", reason="checked by hand")
+    rig.send(3.3, age=85)
+    assert rig.changes[-1] == ("replace", "dismissed")
+    rig.send(4.6, age=95)
+    assert rig.changes[-1] == ("replace", "raised")
+
+
+def test_notice_comes_before_the_replace_alert_and_gives_way_to_it(rig):
+    rig = wear_out(rig(planning_window="3 weeks"))
+    assert rig.changes == [("notice", "raised"), ("replace", "raised"), ("notice", "cleared")]
+    assert rig.alerts[0]["age"] <= 60
+    assert rig.alerts[0]["message"].startswith("Order parts for bearing B1")
+
+
+def test_a_repeated_replacement_starts_no_second_life(rig):
+    rig = wear_out(rig())
+    first = {"life": 1, "time": rig.now}
+    assert rig.command("replaced", **first) == "done"
+    assert rig.command("replaced") == "ignored"
+    rig.send(0.1, age=1)
+    assert rig.command("replaced", life=1) == "ignored"
+    assert rig.command("replaced", time=first["time"]) == "ignored"
+    assert rig.command("replaced", life=7) == "refused"
+    assert rig.command("replaced", time=rig.now + DAY) == "refused"
+    assert rig.command("replaced", asset="nobody") == "refused"
+    assert rig.state["life"] == 2
+
+
+@pytest.mark.parametrize("stamp", ["age", "at"])
+def test_readings_in_flight_from_the_old_bearing_do_not_enter_the_new_life(rig, stamp):
+    rig = wear_out(rig(), stamp)
+    rig.now += 3 * DAY if stamp == "at" else 1
+    rig.command("replaced", time=rig.now)
+    assert rig.send(3.9, **{stamp: 81}) == "late"
+    assert rig.send(0.1, **{stamp: 84 if stamp == "at" else 1}) == "accepted"
+    assert [rig.send(3.9, **{stamp: n}) for n in (82, 82.5)] == ["late", "late"]
+    assert (rig.age, rig.state["alerts"]) == (1, [])
+
+
+def test_a_redelivered_reading_of_the_old_bearing_is_a_duplicate_but_a_rerun_is_not(rig):
+    rig = wear_out(rig())
+    rig.command("replaced")
+    rig.send(0.1, age=1)
+    assert {rig.send(z, age=age, repeated=True) for age, z in WEARING} == {"duplicate"}
+    assert {rig.send(z, age=age) for age, z in WEARING} == {"accepted"}
+
+
+def test_an_age_that_did_not_reset_with_the_bearing_counts_from_the_replacement(rig):
+    rig = wear_out(rig())
+    rig.command("replaced")
+    for age in (81, 82, 83, 84):
+        rig.now += HOUR
+        rig.send(0.1, age=age)
+    assert rig.age == 4
+
+
+def test_a_back_dated_replacement_moves_the_later_readings_to_the_new_life(rig):
+    prompt, tardy = wear_out(rig(), "at"), wear_out(rig(), "at")
+    when = prompt.now = START + 81 * DAY
+    prompt.command("replaced", time=when)
+    for each in (prompt, tardy):
+        for day in range(82, 105):
+            each.send(0.04 * (day - 81), at=day)
+    assert tardy.command("replaced", time=when) == "done"
+    tardy.restart()
+    assert tardy.state == prompt.state
+    assert (tardy.age, tardy.state["life"]) == (23, 2)
+
+
+@pytest.mark.parametrize("stamp", ["age", "at"])
+def test_undoing_a_replacement_is_as_if_it_had_not_been(rig, stamp):
+    unbroken, mistaken = wear_out(rig(), stamp), wear_out(rig(), stamp)
+    mistaken.command("replaced")
+    for each in (unbroken, mistaken):
+        for age in (85, 90):
+            each.send(3.9, **{stamp: age})
+    mistaken.restart()
+    assert mistaken.command("undo", life=2) == "done"
+    assert mistaken.state == unbroken.state
+    old = [each for each in mistaken.alerts if each["id"] == "B1:1:replace:1"]
+    assert [(each["status"], each["revision"]) for each in old] == [
+        ("raised", 1),
+        ("cleared", 2),
+        ("raised", 3),
+    ]
+    assert [mistaken.command("undo", life=2), mistaken.command("undo")] == ["ignored"] * 2
+    mistaken.command("replaced")
+    assert mistaken.state["life"] == 3
+
+
+def test_a_reported_failure_alerts_ends_the_life_at_its_age_and_can_be_withdrawn(rig):
+    rig = rig()
+    rig.send(0.5, age=10)
+    assert [rig.command("failed"), rig.command("failed")] == ["done", "ignored"]
+    assert (rig.state["decision"], rig.state["failed"]) == ("replace", True)
+    rig.command("undo")
+    assert rig.changes == [("replace", "raised"), ("replace", "cleared")]
+    rig.command("failed")
+    rig.send(0.0, age=12)
+    rig.command("replaced")
+    assert rig.store.database.execute("SELECT age, failed FROM lives").fetchall() == [(10, 1)]
