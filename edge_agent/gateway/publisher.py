@@ -19,6 +19,7 @@ _IN_FLIGHT = 16
 _STATES_AT_ONCE = 100
 _MAX_UNSENT = 1 << 20
 _RETRY = 5.0
+_STRIKES = 3
 
 
 class Publisher:
@@ -37,6 +38,9 @@ class Publisher:
         self._confirmed: set[int] = set()
         self._refused: set[str] = set()
         self._retry_at = 0.0
+        self._strikes = (0, 0)
+        self._probe: tuple[int, str] | None = None
+        self._probe_due = True
 
     def connected(self, session_kept: bool) -> None:
         if not session_kept and "session" in self._store.notes:
@@ -44,27 +48,56 @@ class Publisher:
             log.warning("the broker had lost this session; readings sent meanwhile are gone")
         self._store.notes["session"] = b"1"
         self.connected_at = time.monotonic()
-        self._cursor, self._in_flight, self._refused = 0, {}, set()
+        self._blame_for_disconnection()
+        self._cursor, self._in_flight = 0, {}
+        self._probe, self._probe_due = None, True
+        self._troubles.end("status")
         self.owed |= dict.fromkeys(self._monitor.bearings)
 
+    def _blame_for_disconnection(self) -> None:
+        """Some brokers refuse a message only by hanging up, each time that it comes."""
+        row, topic = min(self._in_flight.values(), default=(0, ""))
+        strikes = self._strikes[1] + 1 if row == self._strikes[0] else 1
+        if row:
+            self._strikes = (row, strikes)
+            if strikes >= _STRIKES:
+                self._set_aside(topic, "it hangs up")
+
     def published(self, mid: int, code: ReasonCode) -> None:
-        row, topic = self._in_flight.pop(mid, (None, ""))
-        if code.is_failure:
-            self.link.counts["publish"] += 1
-            what = topic or "its status topic"
-            trouble = f"the broker refused a message to {what} ({code}); check its ACL"
-            if row is None:
-                self._troubles.log("publication", trouble, logging.ERROR)
+        if mid in self._in_flight:
+            row, topic = self._in_flight.pop(mid)
+            if code.is_failure:
+                self._set_aside(topic, code)
                 return
-            self._troubles.add("publication", trouble)
-            self._refused.add(topic)
-            self._retry_at = time.monotonic() + _RETRY
-        elif row is not None:
             self._confirmed.add(row)
             self._store.writes.add("DELETE FROM outbox WHERE id = ?", row)
             self.waiting -= 1
             if not self.waiting:
-                self._troubles.end("publication")
+                self._troubles.end("outbox")
+        elif self._probe is not None and mid == self._probe[0]:
+            self._probe_due = code.is_failure
+            if code.is_failure:
+                self._report("state", self._probe[1], code)
+            else:
+                self._troubles.end("state")
+        elif code.is_failure:
+            self._report("status", "its status topic", code)
+
+    def _set_aside(self, topic: str, why: object) -> None:
+        self._report("outbox", topic, why)
+        self._refused.add(topic)
+        self._retry_at = time.monotonic() + _RETRY
+
+    def _report(self, name: str, topic: str, why: object) -> None:
+        self.link.counts["publish"] += 1
+        self._troubles.add(name, f"the broker refused a message to {topic} ({why}); check its ACL")
+
+    def _retain(self, asset: str, payload: bytes) -> None:
+        """States go at QoS 0, where a refusal is silent, so each connection's first goes at 1."""
+        topic = fill(self._store.topics.state, asset)
+        mid = self.link.publish(topic, payload, int(self._probe_due), retain=True)
+        if self._probe_due:
+            self._probe, self._probe_due = (mid, topic), False
 
     def committed(self) -> None:
         store = self._store
@@ -73,7 +106,7 @@ class Publisher:
         states, store.states = store.states, []
         for asset, payload in states:
             if self._has_room():
-                self.link.publish(fill(store.topics.state, asset), payload, retain=True)
+                self._retain(asset, payload)
             else:
                 self.owed[asset] = None
 
@@ -101,11 +134,10 @@ class Publisher:
         for _ in range(min(len(self.owed), _STATES_AT_ONCE)):
             asset, _ = self.owed.popitem()
             bearing = self._monitor.bearings.get(asset)
-            topic = fill(self._store.topics.state, asset)
             if bearing is None:
-                self.link.publish(topic, b"", retain=True)
+                self._retain(asset, b"")
             elif bearing.life.prognosis.outlook or bearing.life.alerts or bearing.life.previous:
-                self.link.publish(topic, to_json(state_of(bearing)), retain=True)
+                self._retain(asset, to_json(state_of(bearing)))
 
     def _has_room(self) -> bool:
         wire = self.link.wire

@@ -18,17 +18,17 @@ class Records:
     """Use it with `database.reader`."""
 
     def __init__(self, database: sqlite3.Connection, journal: Journal | None = None) -> None:
-        self._database = database
+        self.database = database
         self._journal = journal
 
     @property
     def journal(self) -> Journal:
         if self._journal is None:
-            self._journal = Journal(self._database)
+            self._journal = Journal(self.database)
         return self._journal
 
     def key(self, asset: str) -> int | None:
-        row = self._database.execute("SELECT id FROM bearings WHERE asset = ?", (asset,)).fetchone()
+        row = self.database.execute("SELECT id FROM bearings WHERE asset = ?", (asset,)).fetchone()
         return row and int(row[0])
 
     def readings(self, asset: str) -> list[Entry]:
@@ -43,14 +43,14 @@ class Records:
             "ORDER BY age LIMIT ?"
         )
         # A page at a time, so that no statement stays open across the daemon's commits.
-        while rows := self._database.execute(query, (key, life, after, _PAGE)).fetchall():
+        while rows := self.database.execute(query, (key, life, after, _PAGE)).fetchall():
             for after, bundle, body in rows:
                 yield {"age": after, "bundle": bundle, **from_json(body)}
 
     def events(self, asset: str, count: int = 100) -> list[dict[str, Any]]:
         """The audit trail of an asset, newest first: its alerts, commands and their answers."""
         query = "SELECT time, kind, body FROM events WHERE asset = ? ORDER BY id DESC LIMIT ?"
-        rows = self._database.execute(query, (asset, count))
+        rows = self.database.execute(query, (asset, count))
         return [{"at": time, "event": kind, **from_json(body)} for time, kind, body in rows]
 
     def samples(self, key: int, life: int, head: Callable[[], int]) -> Iterator[Sample | None]:

@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass, field
 from statistics import median
 
-TOLERANCE = 0.001
+TOLERANCE = 0.001 + 1e-9
 """As a share of the interval, so that rounded ages still fall on their multiples."""
 
 
