@@ -54,7 +54,7 @@ class Broker:
         path = self.folder / "mosquitto.conf"
         path.write_text(
             f"user {getpass.getuser()}\npersistence true\npersistence_location {self.folder}/\n"
-            "max_queued_messages 0\nset_tcp_nodelay true\n"
+            "max_queued_messages 1000000\nset_tcp_nodelay true\n"
             f"listener {self.port} 127.0.0.1\n{self.settings}\n"
         )
         with (self.folder / "log").open("a") as log:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 from contextlib import contextmanager
+from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
 
@@ -54,11 +55,13 @@ class Daemon:
         self.config.write_text(text + extra, encoding="utf-8")
         return self
 
-    def start(self, wait="/readyz", env=None, launcher=("-m", "edge_agent", "run")):
+    def start(self, wait="/readyz", env=None, fault=None):
+        launcher = ("-m", "tests.support.launcher", fault) if fault else ("-m", "edge_agent", "run")
         self.process = subprocess.Popen(
             [sys.executable, *launcher, self.config],
             stderr=subprocess.PIPE,
             text=True,
+            cwd=Path(__file__).parents[2],
             env=os.environ | (env or {}),
         )
         self._reader = threading.Thread(target=self._read_log, args=(self.process,), daemon=True)
