@@ -107,5 +107,5 @@ def _verdict(kind: str, methods: dict[str, Any]) -> str:
     doubt = " With so few lives, that may be chance." if low <= 0 <= high else ""
     return (
         f"{kind} costs {abs(saving):.0%} {'less' if saving >= 0 else 'more'} than a plain limit "
-        f"(a saving of {low:.0%} to {high:.0%}).{doubt}"
+        f"(a saving of {low:z.0%} to {high:z.0%}).{doubt}"
     )

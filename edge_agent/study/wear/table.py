@@ -21,6 +21,8 @@ _FIRST_PRIOR_PRECISION = 0.1
 """Weak, because wear changes the odds of the first window by orders of magnitude."""
 _LEAST_SLOPE = 0.01
 """In the first window, so that more wear always means more risk."""
+_HELD_ENOUGH = 0.85
+"""Short of 90%, because a fold's table has seen fewer lives than the final one."""
 
 
 class _Rows(NamedTuple):
@@ -115,7 +117,7 @@ def calibrate(
             for table, setting, rows in unseen
         ]
         held = float(np.concatenate(shares).mean())
-        if held >= 0.9:
+        if held >= _HELD_ENOUGH:
             break
     return sharpness, held
 

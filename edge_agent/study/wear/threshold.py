@@ -2,7 +2,8 @@
 
 The lowest cost on known lives sits at the edge of a cliff: just under the highest level that some
 failure showed in time. The next bearing may show a little less. A margin comes from blurring the
-cost curve by how much those levels differ from one failure to another.
+cost curve by how much those levels differ from one failure to another. The kernel's tails are
+exponential, as is the shortfall of a new lowest value, so a margin that costs little grows wide.
 """
 
 import math
@@ -16,10 +17,10 @@ from edge_agent.prognostics.forecast import Array
 from edge_agent.prognostics.model import Setting
 from edge_agent.study.traces import Outcome, Trace, life_outcome, mean_life, outcomes
 
-BLUR = 0.4
+BLUR = 0.45
 """The kernel's width, in spreads of the warning levels, is BLUR × failures^(−1/5)."""
 
-_FEW = 3.0
+_FEW = 2.0
 """The width is also at least this many spreads over the number of failures."""
 
 _PRIOR_SPREAD = 0.3
@@ -35,6 +36,7 @@ STANDARD_ERRORS = 1.0
 """By how much one cost must be below another to be clearly lower."""
 
 _LEVELS = 400
+_MOST_LIMITS = 2000
 
 
 @dataclass(frozen=True)
@@ -83,9 +85,10 @@ def cost_curve(
     healthy = float(np.median(signal))
     rise = float(np.median(shown)) - healthy
     spread = math.sqrt(shown.var() + (_PRIOR_SPREAD * rise) ** 2 / len(shown)) or 1.0
-    levels = np.linspace(min(healthy, shown.min()) - spread, shown.max() + spread, _LEVELS)
+    low, high = min(healthy, shown.min()) - spread, shown.max() + spread
+    levels = np.linspace(low, high, _LEVELS) if margin else _distinct_limits(lives, low, high)
     each = np.array(outcomes(lives, levels, setting))
-    blur = np.eye(_LEVELS)
+    blur = np.eye(len(levels))
     if margin:
         weak = failed & inspected & (reached < healthy + WEAK_WARNING * rise)
         if weak.sum() == 1:
@@ -93,7 +96,7 @@ def cost_curve(
         for worn in np.flatnonzero(~failed & (reached > healthy + rise / 2)):
             each[worn, :2] = _had_it_run_on(reached[worn], reached[failed], levels)
         width = spread * max(BLUR * len(shown) ** -0.2, _FEW / len(shown))
-        blur = np.exp(-0.5 * (np.subtract.outer(levels, levels) / width) ** 2)
+        blur = np.exp(-np.abs(np.subtract.outer(levels, levels)) / width)
         blur /= blur.sum(axis=0)
     mean = Outcome(*np.array(mean_life([Outcome(*life) for life in each])) @ blur)
     rates = mean.cost_rate(costs, setting.interval)
@@ -102,6 +105,14 @@ def cost_curve(
     cost, length = at_best.cost(costs, setting.interval), at_best.length(costs)
     influence = cost / (cost.sum() or 1.0) - length / length.sum()
     return CostCurve(levels, rates, best, mean, influence)
+
+
+def _distinct_limits(lives: Sequence[Trace], low: float, high: float) -> Array:
+    """The cost changes only where a life sets a new high, so these are half-way between such."""
+    highs = np.concatenate([np.maximum.accumulate(life.indicator[life.ages > 0]) for life in lives])
+    steps = np.unique(np.append(highs.clip(low, high), [low, high]))
+    between = (steps[1:] + steps[:-1]) / 2
+    return np.asarray(between[:: math.ceil(len(between) / _MOST_LIMITS)])
 
 
 def _had_it_run_on(reached: float, warnings: Array, levels: Array) -> Array:
