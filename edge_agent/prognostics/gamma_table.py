@@ -15,7 +15,6 @@ from scipy.special import gammainc, gammaincc
 from edge_agent.prognostics.forecast import Array, Forecast, RemainingLife, summarise
 from edge_agent.prognostics.model import Setting
 
-_NODES = 512
 _TIMES = 256
 
 
@@ -24,11 +23,12 @@ class SurvivalTable:
         self.shape_rate = shape_rate
         self.full_room = full_room
         self.setting = setting
+        self._steps = min(max(round(48 * math.sqrt(full_room)), 512), 2048)
         # Fourth powers crowd the nodes near the level, where survival changes fastest.
-        self.rooms = full_room * np.linspace(0, 1, _NODES + 1) ** 4
+        self.rooms = full_room * np.linspace(0, 1, self._steps + 1) ** 4
         self.window_failure = gammaincc(shape_rate * setting.window, self.rooms)
         longest = (full_room + 7 * math.sqrt(full_room) + 10) / shape_rate
-        self.ahead = min(setting.horizon, longest) * np.linspace(0, 1, _TIMES) ** 2
+        self.ahead = min(setting.horizon, longest) * np.linspace(0, 1, _TIMES) ** 3
 
     @cached_property
     def survival(self) -> Array:
@@ -40,7 +40,7 @@ class SurvivalTable:
 
     def forecast(self, rooms: Array, weights: Array, level: float) -> "WearForecast":
         """Share each particle's weight between the two nodes beside it."""
-        place = np.sqrt(np.sqrt(rooms / self.full_room)) * (_NODES - 1e-9)
+        place = np.sqrt(np.sqrt(rooms / self.full_room)) * (self._steps - 1e-9)
         below = place.astype(np.intp)
         upper = weights * (place - below)
         first = int(below.min())

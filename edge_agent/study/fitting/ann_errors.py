@@ -61,8 +61,7 @@ class Errors:
     def __init__(self, lives: Sequence[Predictions], options: ErrorOptions) -> None:
         self._options = options
         self._true = np.concatenate([life.true for life in lives])
-        predicted = np.concatenate([life.predicted for life in lives])
-        self._predicted = np.maximum(predicted, LEAST_FRACTION)
+        self._predicted = np.concatenate([life.predicted for life in lives])
         sizes = np.array([len(life.true) for life in lives])
         self._life = np.arange(len(lives)).repeat(sizes)
         self._weight = (1 / sizes).repeat(sizes)
@@ -105,7 +104,7 @@ class Errors:
 
     def _errors(self, fractions: Array) -> Array:
         if self._options.on == "failure_time":
-            return self._true / fractions - 1
+            return self._true / np.maximum(fractions, LEAST_FRACTION) - 1
         return fractions - self._true
 
     def _rms(self, errors: Array) -> float:
