@@ -1,0 +1,5 @@
+# One entry for each gateway. Prometheus follows this file without a reload.
+# `instance` names the gateway in alerts and dashboards; make it the daemon's client_id.
+- targets: ["127.0.0.1:9464"]
+  labels:
+    instance: gateway-1
