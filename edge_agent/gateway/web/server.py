@@ -1,76 +1,86 @@
 """The HTTP server, in threads of its own."""
 
+import logging
 import socket
+import sys
 import threading
-import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from socketserver import ThreadingTCPServer
 from typing import Any
 
-from pydantic_core import to_json
-
 from edge_agent.errors import InputError
 from edge_agent.gateway.service import Service
-from edge_agent.gateway.web.views import Views
+from edge_agent.gateway.web.handler import Handler
+from edge_agent.gateway.web.routes import Routes
+from edge_agent.gateway.web.tokens import load_token
 
-_STALLED = 30.0
+log = logging.getLogger(__name__)
+
+MAX_CONNECTIONS = 32
+_BUSY = b"HTTP/1.0 503 Service Unavailable\r\nRetry-After: 1\r\nContent-Length: 0\r\n\r\n"
 
 
 class Web(ThreadingTCPServer):
     allow_reuse_address = True
     daemon_threads = True
+    request_queue_size = 2 * MAX_CONNECTIONS
 
-    def __init__(self, service: Service) -> None:
+    def __init__(self, service: Service, routes: Routes) -> None:
         config = service.setup.config.http
         self.address_family = socket.AF_INET6 if ":" in config.host else socket.AF_INET
-        self.service, self.views = service, Views(service)
-        super().__init__((config.host, config.port), Handler)
+        self._room = threading.BoundedSemaphore(MAX_CONNECTIONS)
+        self._unheard: dict[socket.socket, None] = {}
+        """Connections that have yet to send a whole request, oldest first."""
+        handler = partial(Handler, respond=routes.respond, heard=self._heard)
+        super().__init__((config.host, config.port), handler)
         self.url = config.url(self.server_address[1])
         self.thread = threading.Thread(target=self.serve_forever, args=(0.25,), daemon=True)
 
     def is_alive(self) -> bool:
         return self.thread.is_alive()
 
-
-class Handler(BaseHTTPRequestHandler):
-    server: Web
-    timeout = 10
-
-    def do_GET(self) -> None:
-        service, path = self.server.service, self.path.partition("?")[0]
-        if path == "/metrics":
-            self._send(200, "text/plain; version=0.0.4; charset=utf-8", self.server.views.metrics())
-        elif path == "/healthz":
-            self._report(["the loop has stalled"] * (time.monotonic() - service.beat > _STALLED))
-        elif path == "/readyz":
-            self._report(service.problems())
-        elif path == "/api/fleet":
-            fleet = {"problems": service.problems(), "assets": self.server.views.fleet()}
-            self._send(200, "application/json", [to_json(fleet)])
+    def process_request(self, request: Any, client_address: Any) -> None:
+        if self._room.acquire(blocking=False) or self._make_room():
+            self._unheard[request] = None
+            super().process_request(request, client_address)
         else:
-            self._send(404, "text/plain", [b"not found\n"])
+            with suppress(OSError):
+                request.send(_BUSY)
+            self.shutdown_request(request)
 
-    def _report(self, problems: list[str]) -> None:
-        text = "\n".join(problems or ["ok"]) + "\n"
-        self._send(503 if problems else 200, "text/plain; charset=utf-8", [text.encode()])
+    def _make_room(self) -> bool:
+        """Idle connections give way, so that they cannot keep a scrape or an operator out."""
+        for oldest in list(self._unheard)[:1]:
+            with suppress(OSError):
+                oldest.shutdown(socket.SHUT_RDWR)
+        return self._room.acquire(timeout=1.0)
 
-    def _send(self, status: int, kind: str, chunks: Sequence[bytes]) -> None:
-        self.send_response(status)
-        self.send_header("Content-Type", kind)
-        self.send_header("Content-Length", str(sum(map(len, chunks))))
-        self.end_headers()
-        self.wfile.writelines(chunks)
+    def _heard(self, connection: socket.socket) -> None:
+        self._unheard.pop(connection, None)
 
-    def log_message(self, format: str, *args: Any) -> None:
-        """Scrapes would fill the log."""
+    def finish_request(self, request: Any, client_address: Any) -> None:
+        try:
+            super().finish_request(request, client_address)
+        finally:
+            self._heard(request)
+            self._room.release()
+
+    def handle_error(self, request: Any, client_address: Any) -> None:
+        if not isinstance(sys.exception(), OSError):  # A client that hangs up is no fault.
+            log.exception("an HTTP request failed")
 
 
 @contextmanager
 def serve(service: Service) -> Iterator[Web]:
     try:
-        web = Web(service)
+        token = load_token(service.setup.config)
+    except InputError as error:
+        raise InputError(f"{service.setup.path}: {error}") from None
+    routes = Routes(service, token)
+    try:
+        web = Web(service, routes)
     except OSError as error:
         raise InputError(
             f"{service.setup.path}: http: cannot listen there ({error.strerror}); "

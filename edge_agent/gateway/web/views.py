@@ -2,18 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from edge_agent.gateway.metrics import bearings as bearing_metrics
 from edge_agent.gateway.metrics.daemon import DaemonMetrics
 from edge_agent.gateway.service import Service
+from edge_agent.gateway.web.summaries import summary, urgency
 from edge_agent.monitor.bearing import Bearing
-from edge_agent.monitor.state import state_of
-from edge_agent.units import iso_time
 
 _T = TypeVar("_T")
 _SLICE = 400
-_KINDS = ("replace", "limit", "opportunity", "sensor", "notice")
 
 
 class Views:
@@ -29,26 +28,22 @@ class Views:
         return chunks
 
     def fleet(self) -> list[dict[str, Any]]:
-        """Every bearing's state, with what is known since its inspection, most urgent first."""
-        slices = self._by_slices(lambda bearings: [summary(bearing) for bearing in bearings])
-        return sorted((row for rows in slices for row in rows), key=urgency)
+        """Every bearing's summary, most urgent first."""
+        rows = self.each(lambda bearing: (urgency(bearing), summary(bearing)))
+        return [row for _, row in sorted(rows, key=itemgetter(0))]
 
-    def _by_slices(self, work: Callable[[Sequence[Bearing]], _T]) -> Iterator[_T]:
+    def each(
+        self, work: Callable[[Bearing], _T], bearings: Sequence[Bearing] | None = None
+    ) -> list[_T]:
+        """The result for each of these bearings, or of the whole fleet."""
+        slices = self._by_slices(lambda some: [work(bearing) for bearing in some], bearings)
+        return [result for results in slices for result in results]
+
+    def _by_slices(
+        self, work: Callable[[Sequence[Bearing]], _T], bearings: Sequence[Bearing] | None = None
+    ) -> Iterator[_T]:
         call = self._service.errands.call
-        bearings = call(lambda: list(self._service.monitor.bearings.values()))
+        if bearings is None:
+            bearings = call(lambda: list(self._service.monitor.bearings.values()))
         for start in range(0, len(bearings), _SLICE):
             yield call(partial(work, bearings[start : start + _SLICE]))
-
-
-def summary(bearing: Bearing) -> dict[str, Any]:
-    life = bearing.life
-    return state_of(bearing) | {
-        "age_now": life.odometer.age,
-        "running": life.odometer.running,
-        "last_seen": None if life.health.seen is None else iso_time(life.health.seen),
-    }
-
-
-def urgency(row: dict[str, Any]) -> tuple[Any, ...]:
-    kind = min((_KINDS.index(alert["kind"]) for alert in row["alerts"]), default=len(_KINDS))
-    return (not row["failed"], kind, -(row["failure_probability"] or 0.0), row["asset"])

@@ -1,0 +1,120 @@
+// The operator's actions. Their form lies outside all that a refresh redraws.
+
+import * as daemon from "./daemon.js";
+import { byId, say } from "./dom.js";
+import { recall, remember } from "./memory.js";
+import { duration } from "./words.js";
+
+const ACTIONS = {
+  ack: {
+    verb: "Acknowledge",
+    effect: () => "The alert stays open, marked as seen.",
+  },
+  shelve: {
+    verb: "Shelve",
+    effect: () => "The alert is raised again when the time is up.",
+  },
+  dismiss: {
+    verb: "Dismiss",
+    effect: (bearing) =>
+      `If its cause remains, the alert returns in ${duration(bearing.dismiss_for)}. ` +
+      "A replace or limit alert returns sooner if things get clearly worse.",
+  },
+  failed: {
+    verb: "Report failed",
+    effect: () => "Use this while the bearing awaits its repair. Record the replacement afterwards.",
+  },
+  replaced: {
+    verb: "Record replacement",
+    effect: (bearing) => `This ends life ${bearing.life}, clears its alerts, and starts a new life.`,
+  },
+  undo: {
+    verb: "Undo",
+    effect: (bearing) =>
+      bearing.failed
+        ? "This withdraws the report that the bearing has failed."
+        : `This takes back the latest replacement: life ${bearing.previous_life} goes on, with the readings since.`,
+  },
+};
+
+const dialog = byId("action");
+const form = dialog.querySelector("form");
+let intent = null;
+let toastTimer = 0;
+
+// crypto.randomUUID exists only on HTTPS and on localhost.
+const newId = () =>
+  Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
+
+function offer(fieldset, wanted) {
+  fieldset.hidden = fieldset.disabled = !wanted;
+}
+
+// The life and the alert are fixed here, so the action means what the operator was looking at.
+export function begin(command, bearing, alert, afterwards) {
+  if (intent?.sending) return;
+  const { asset, life } = bearing;
+  intent = { command, asset, life, alert: alert ?? bearing.alerts[0]?.id ?? null, id: newId(), afterwards };
+  const { verb, effect } = ACTIONS[command];
+  form.reset();
+  form.elements.by.value = recall("name");
+  for (const fieldset of form.querySelectorAll("[data-for]")) {
+    offer(fieldset, fieldset.dataset.for.split(" ").includes(command));
+  }
+  form.querySelector("[value=failure]").checked = bearing.failed;
+  form.querySelector("[value=preventive]").checked = !bearing.failed;
+  form.querySelector("[value=preventive]").disabled = bearing.failed;
+  offer(byId("action-token"), !recall("token"));
+  say(byId("action-title"), `${verb}: ${asset}`);
+  say(byId("action-effect"), effect(bearing));
+  say(byId("action-send"), verb);
+  say(byId("action-fault"), "");
+  if (command === "ack" && recall("token")) send(intent);
+  else dialog.showModal();
+}
+
+async function send(mine) {
+  const given = Object.fromEntries([...new FormData(form)].map(([name, text]) => [name, text.trim() || undefined]));
+  const { when, token = recall("token"), ...fields } = given;
+  const { command, id, life, alert } = mine;
+  const time = new Date(when ?? daemon.now()).toISOString();
+  remember("name", fields.by ?? "");
+  mine.sending = byId("action-send").disabled = true;
+  try {
+    const answer = await daemon.command(mine.asset, { command, id, time, life, alert, ...fields }, token);
+    remember("token", token);
+    mine.id = newId(); // The daemon would give a corrected form the old answer, under the old id.
+    if (answer.result === "done") succeed(command === "ack" ? `Acknowledged: ${mine.asset}` : answer.message);
+    else fail(`${answer.result === "refused" ? "Refused" : "Nothing more was done"}: ${answer.message}.`);
+  } catch (error) {
+    if (error.status === 401) {
+      remember("token", "");
+      offer(byId("action-token"), true);
+      fail("That token is not this gateway's. Enter the right one.");
+    } else {
+      const why = error instanceof daemon.Refusal ? error.message : "the gateway did not answer";
+      fail(`Not confirmed: ${why}. It is safe to send this again: it will not count twice.`);
+    }
+  } finally {
+    mine.sending = byId("action-send").disabled = false;
+    mine.afterwards();
+  }
+}
+
+function succeed(message) {
+  dialog.close();
+  say(byId("toast"), message);
+  clearTimeout(toastTimer);
+  toastTimer = setTimeout(() => say(byId("toast"), ""), 6000);
+}
+
+function fail(why) {
+  say(byId("action-fault"), why);
+  if (!dialog.open) dialog.showModal();
+}
+
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  send(intent);
+});
+byId("action-cancel").addEventListener("click", () => dialog.close());
