@@ -68,6 +68,8 @@ def _solve_smoothed(job: Job) -> tuple[Fitted, Optimum]:
     smoothed, unsmoothed, notes = smooth(plain)
     fitted, optimum = _solve(smoothed)
     raw = _solve(plain)[1].results
+    if optimum.results.get("costed_on") == "held-out lives":  # Like is compared with like.
+        raw = raw | raw.get("held_out", {})
     without = {key: raw[key] for key in ("threshold", "cost_rate", "expected_cost") if key in raw}
     smoothing = {"smoothing": "weibull_fr", "unsmoothed": unsmoothed}
     parameters = fitted.parameters.model_copy(update=smoothing)

@@ -1,6 +1,8 @@
 """A study: the TOML file that says what to fit, from what, and at which costs."""
 
+import difflib
 import math
+import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -19,7 +21,7 @@ from edge_agent.prognostics.weibull import Weibull
 from edge_agent.schema import Section, validate
 from edge_agent.study.histories import DataSection
 from edge_agent.study.lifetime import ASSUMED_SHAPE
-from edge_agent.units import duration, span, unit_name
+from edge_agent.units import SECONDS, duration, span, unit_name
 
 # Left as written until the study's time unit is known.
 _Duration = Annotated[Any, PlainValidator(lambda value: value)]
@@ -123,7 +125,19 @@ class _File(Section):
     def _one_or_many(cls, guard: object) -> object:
         return [guard] if isinstance(guard, dict) else guard
 
-    @field_validator("name", "time_unit")
+    @field_validator("time_unit")
+    @classmethod
+    def _is_a_unit(cls, text: str) -> str:
+        """Any word can count age, so a slip would silently cut the study off from the clock."""
+        unit = unit_name(unicodedata.normalize("NFKC", text))
+        close = difflib.get_close_matches(unit, SECONDS, n=1, cutoff=0.8)
+        if close and close != [unit]:
+            raise ValueError(f'{text!r} is not a unit; did you mean "{close[0]}"?')
+        if not unit.replace(" ", "").replace("_", "").isalpha():
+            raise ValueError(f'{text!r} is not a unit; write a word such as "day" or "cycle"')
+        return unit
+
+    @field_validator("name")
     @classmethod
     def _is_printable(cls, text: str) -> str:
         if not is_name(text.strip()):
@@ -134,7 +148,7 @@ class _File(Section):
 def load_study(path: Path | str) -> Study:
     path = Path(path)
     file = validate(_File, read_toml(path), path)
-    unit = unit_name(file.time_unit)
+    unit = file.time_unit
 
     def length(key: str, value: Any, least: float = math.ulp(0)) -> float:
         try:

@@ -10,11 +10,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import gammaincc
 
 from edge_agent.monitor.inspector import Inspector
 from edge_agent.policies.policy import Costs
 from edge_agent.prognostics.forecast import Array, Forecast
 from edge_agent.prognostics.model import Inspection, Model, Setting
+from edge_agent.prognostics.weibull import Weibull
 from edge_agent.study.history import History
 
 _ROUNDING = 1e-3
@@ -101,21 +103,30 @@ def total(outcomes: Iterable[Outcome]) -> Outcome:
     return Outcome(*np.sum(list(outcomes), axis=0))
 
 
-def mean_life(lives: Sequence[Outcome]) -> Outcome:
+def mean_life(lives: Sequence[Outcome], lifetime: Weibull | None = None) -> Outcome:
     """The mean of whole lives, by Kaplan and Meier's weights.
 
     A plain total makes an unflagged suspension free, which flatters a policy beside baselines
     that come from the Weibull life. Here its weight passes to the lives that ran longer.
+    Where the longest is itself a suspension, it runs on as `lifetime` expects, and is as likely to
+    fail as the lives that ended.
     """
     failures, replacements, running = np.array(lives).transpose(1, 0, 2)
     ended = failures + replacements
     order = np.lexsort((-ended, running), axis=0)
     at_risk = np.arange(len(lives), 0, -1)[:, None]
     surviving = np.cumprod(1 - np.take_along_axis(ended, order, 0) / at_risk, axis=0)
+    unended = surviving[-1].copy()
     surviving[-1] = 0
     weights = -np.diff(surviving, axis=0, prepend=1.0)
     parts = (np.take_along_axis(part, order, 0) for part in (failures, replacements, running))
-    return Outcome(*((weights * part).sum(axis=0) for part in parts))
+    mean = Outcome(*((weights * part).sum(axis=0) for part in parts))
+    if lifetime is None or not unended.any():
+        return mean
+    failing = mean.failures / np.maximum(1 - unended, 1e-12)
+    spent = np.minimum(lifetime.cumulative_hazard(running.max(axis=0)), 100)
+    left = lifetime.mean * gammaincc(1 / lifetime.shape, spent) * np.exp(spent)
+    return Outcome(failing, 1 - failing, mean.running + unended * left)
 
 
 def outcomes(traces: Sequence[Trace], thresholds: Array, setting: Setting) -> list[Outcome]:

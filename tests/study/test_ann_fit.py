@@ -30,9 +30,9 @@ def fitted(lives, model=None, **changes):
     return fit(Job(study, lives, fit_lifetime(lives)))
 
 
-def predictions(on="failure_time", std=STD, correlation=0.0, draw="standard_normal"):
+def predictions(on="failure_time", std=STD, correlation=0.0, draw="standard_normal", seed=0):
     """Of 1,000 lives, with errors that the correction turns into `std` times a standard draw."""
-    random, true = np.random.default_rng(0), np.linspace(0.01, 0.99, 50)
+    random, true = np.random.default_rng(seed), np.linspace(0.01, 0.99, 50)
     shocks = getattr(random, draw)((1000, 100))
     shocks = (shocks - shocks.mean()) * np.sqrt(1 - correlation**2)
     errors = np.polyval(std, true) * lfilter([1], [1, -correlation], shocks)[:, 50:]
@@ -46,8 +46,13 @@ def test_the_error_model_and_its_correlation_are_recovered():
     assert errors.model.mean == pytest.approx(MEAN, abs=0.01)
     assert errors.model.std == pytest.approx(STD, abs=0.01)
     assert errors.model.correlation == pytest.approx(0.7, abs=0.03)
-    accuracy = errors.accuracy()
-    assert (accuracy["improves"], accuracy["normal"]) == (True, True)
+
+
+def test_normal_errors_that_shrink_are_recognised_as_often_as_a_test_at_five_percent_allows():
+    draws = (predictions(correlation=0.7, seed=seed)[:100] for seed in range(20))
+    found = [Errors(lives, ErrorOptions()).accuracy() for lives in draws]
+    assert all(accuracy["improves"] for accuracy in found)
+    assert sum(accuracy["normal"] for accuracy in found) >= 17
 
 
 def test_the_life_fraction_variant_is_recovered():

@@ -67,9 +67,21 @@ def test_a_falling_feature_is_turned_over(lives):
 
 
 def test_one_failure_gives_a_bundle_that_states_its_assumption(lives):
-    built = build(study(particles=100), lives[:1], lambda *_: None)
+    built = build(study(particles=100), lives[:1])
     assert 5 < built.summary["mean_cycle"] < 1.5 * lives[0].end
     assert "shape of 2 is assumed" in built.bundle.manifest.assumptions[0]
+    assert "right only if the model is" in built.bundle.manifest.notes[-1]
+
+
+def test_a_leap_seen_only_at_the_last_inspection_is_wear_and_not_noise():
+    random, lives = np.random.default_rng(0), []
+    for end in (102, 152, 202, 252, 302, 352):
+        ages = np.arange(0, end, 5)
+        lives.append(life(end, ages, end, energy=random.normal(1 + (ages == ages[-1]), 0.01)))
+    summary = build(study(), lives).summary
+    assert summary["model"]["noise"] < 0.02
+    assert summary["failure_fraction"] == 0
+    assert summary["mean_cycle"] > 200
 
 
 def test_fits_that_cannot_succeed_name_a_remedy(lives):

@@ -50,6 +50,8 @@ def test_a_file_saved_on_windows_gives_the_same_study(tmp_path, encoding):
     ("old", "new", "message"),
     [
         ("lead_time", "lead_tme", "lead_tme: is not a known key; did you mean lead_time?"),
+        ("Hours", "huor.", "time_unit: 'huor.' is not a unit; write a word"),
+        ("Hours", "houer", "time_unit: 'houer' is not a unit; did you mean \"hour\"?"),
         ('"30 min"', "0", "inspection_interval: is 0"),
         ('"30 min"', '"5 cycles"', "inspection_interval: '5 cycles' cannot be turned into hours"),
         ("16000", "2000", "costs.failure: is no more than"),

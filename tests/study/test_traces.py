@@ -47,6 +47,13 @@ def test_a_suspension_passes_its_weight_to_the_lives_that_ran_longer():
     assert mean.running[0] == pytest.approx(10 / 4 + (30 + 50) * 3 / 8)
 
 
+def test_a_longest_life_that_was_suspended_runs_on_and_is_not_free():
+    ends = [(10, True), (30, False)]
+    lives = [life_outcome(np.array([np.inf]), *end, SETTING) for end in ends]
+    mean = mean_life(lives, Weibull(scale=70, shape=1))
+    assert np.ravel(mean) == pytest.approx([1, 0, (10 + 30 + 70) / 2])
+
+
 def held_out(units):
     split = folds(units)
     assert all(len({*fold.training, *fold.held_out}) == len(units) for fold in split)

@@ -100,7 +100,7 @@ def _estimate(
     elif options.shape_rate:
         jump = drift / options.shape_rate
     else:  # A perfectly steady rise has no variance, and a gamma process needs some.
-        jump = math.copysign(max(variance / abs(drift), 1e-4 * span), drift)
+        jump = math.copysign(max(variance / abs(drift), 1e-3 * span), drift)
     gain = options.gain or (jump / options.scale if options.scale else math.copysign(1, drift))
     table = {
         "shape_rate": drift / jump,

@@ -15,6 +15,8 @@ from scipy.optimize import minimize_scalar
 
 from edge_agent.prognostics.forecast import Array
 
+_LOG_RATIOS = (-12.0, 7.0)
+
 
 class Path(NamedTuple):
     ages: Array
@@ -51,5 +53,12 @@ def estimate(paths: Sequence[Path], baseline: float | None) -> Moments:
         moments = Moments(start, float(means[0]), float(ratio * noise), math.sqrt(noise))
         return float(len(gaps) * math.log(noise) / 2 + np.log(factor[1]).sum()), moments
 
-    best = minimize_scalar(lambda ratio: profile(ratio)[0], bounds=(-12, 7), method="bounded")
-    return profile(best.x)[1]
+    best = minimize_scalar(lambda ratio: profile(ratio)[0], bounds=_LOG_RATIOS, method="bounded")
+    moments = profile(best.x)[1]
+    # A leap at a life's last inspection has no later reading to show that it was not noise. It
+    # gives itself away by making the noise seem far wider than the usual change.
+    steps = changes[first == 0]
+    usual = float(np.median(np.abs(steps - np.median(steps))))
+    if best.x < -4 and moments.noise > 2 * usual:
+        return profile(_LOG_RATIOS[1])[1]._replace(noise=usual)
+    return moments

@@ -159,7 +159,13 @@ def _on_lives(job: Job, fitted: Fitted, traces: Sequence[Trace], given: float | 
     def draw(thresholds: Array, count: int, seed: int) -> Pool:
         return recorded_pool(completed(traces, best.threshold), thresholds, fitted.setting)
 
-    return _Single(best, draw, [])
+    notes = []
+    if not fitted.held_out and any(len(unit.ages) for unit in job.histories):
+        notes.append(
+            "The histories are too few or too unlike to hold any out, so the cost comes from the "
+            "model's own lives, and is right only if the model is."
+        )
+    return _Single(best, draw, notes)
 
 
 def _constant_error(job: Job, fitted: Fitted, error: ErrorModel) -> dict[str, Any]:

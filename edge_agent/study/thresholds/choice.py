@@ -72,7 +72,7 @@ def from_lives(
     cliffs = to_scale([_last_chance(life, setting) for life in traces if life.failed])
     seen = np.concatenate([life.indicator[life.ages > 0] for life in traces] + [np.array([0.5])])
     thresholds = spaced(min(float(np.quantile(seen, 0.02)), 1e-3), float(seen.max()), 400)
-    summed = mean_life(outcomes(traces, thresholds, setting))
+    summed = mean_life(outcomes(traces, thresholds, setting), setting.lifetime)
     if given is None:
         positions = to_scale(thresholds)
         width = max(_bandwidth(cliffs), positions[1] - positions[0])
@@ -87,7 +87,7 @@ def cost_on_lives(
     traces: Sequence[Trace], setting: Setting, costs: Costs, threshold: float
 ) -> dict[str, Any]:
     lives = outcomes(traces, np.array([threshold]), setting)
-    results = mean_life(lives).results(costs, setting.interval)
+    results = mean_life(lives, setting.lifetime).results(costs, setting.interval)
     cost = np.array([life.cost(costs, setting.interval)[0] for life in lives])
     length = np.array([life.length(costs)[0] for life in lives])
     spread = np.sqrt(((cost - cost.sum() / length.sum() * length) ** 2).sum())

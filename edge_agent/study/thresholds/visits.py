@@ -2,7 +2,8 @@
 
 A bearing is replaced at the first threshold. Whenever one is replaced or fails, so are those over
 the second. A visit costs Cf for each failure, Cp for each preventive replacement, and the set-up
-once if there is no failure. A failure is renewed at the next inspection.
+once if there is no failure. A failure is renewed at the next inspection, and a suspension
+counts as a preventive replacement.
 """
 
 from typing import NamedTuple
@@ -59,14 +60,11 @@ def simulate_visits(pool: Pool, dealt: Counts, first: int, seconds: Counts, cost
         left = due[life] - step
         wait = left.min(axis=0)
         step += wait
-        # A suspension just leaves the record: it costs nothing, and nobody comes.
-        leaves = (step == pool.steps[life]) & ~pool.failed[life]
-        visited = ((left == wait) & ~leaves).any(axis=0)
         over = pool.reached[pool.starts[life] + step] > seconds[:, None]
-        renewed = (left == wait) | (visited & over)
+        renewed = (left == wait) | over
         too_late = (step == pool.steps[life]) | (step * interval + lead_time >= pool.ends[life])
         failures = (renewed & too_late & pool.failed[life]).sum(axis=0)
-        planned = (renewed & ~leaves).sum(axis=0) - failures
+        planned = renewed.sum(axis=0) - failures
         if visit >= size * _WARM_UP:
             delays = (lead_time + costs.preventive_duration) * planned
             totals[0] += (
