@@ -47,12 +47,15 @@ def phm_2012() -> None:
 
 
 def cmapss_rmse() -> None:
-    result = backtest(load_study(HERE / "studies" / "cmapss_fd001.toml"), kinds=())
+    """At scheduled inspections: those that a guard forces come late in life, and are easier."""
+    study = load_study(HERE / "studies" / "cmapss_fd001.toml")
+    result = backtest(study, kinds=())
     for kind in ("auto", "limit"):
         errors = []
         for run in result.runs[kind]:
             left = run.history.end - run.ages
-            errors += list((np.minimum(run.p50, CAP) - np.minimum(left, CAP))[left > 0])
+            scored = (left > 0) & np.isin(run.ages, run.history.inspections(study.interval, 1).ages)
+            errors += list((np.minimum(run.p50, CAP) - np.minimum(left, CAP))[scored])
         print(
             f"C-MAPSS FD001, {kind}: RMSE {np.sqrt(np.mean(np.square(errors))):.1f} cycles over "
             f"{len(errors)} held-out inspections, capped at {CAP}"

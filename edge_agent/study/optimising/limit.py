@@ -56,7 +56,9 @@ def best_limit(
         results = curve.outcome.results(study.costs, setting.interval, curve.best)
     else:
         threshold = options.threshold
-        outcome = mean_life(outcomes(rising, np.array([sign * threshold]), setting))
+        outcome = mean_life(
+            outcomes(rising, np.array([sign * threshold]), setting), setting.lifetime
+        )
         results = outcome.results(study.costs, setting.interval)
     shown = curve.worth_drawing()
     return Optimum(

@@ -2,7 +2,7 @@
 
 An assumed bearing runs level, with scatter, until a fault starts. The feature then grows
 exponentially and fails at or past the alarm level. What readings and failures the plant does have
-set the healthy level and the scatter, and shift the level at failure.
+set the healthy level, and shift the scatter and the level at failure.
 """
 
 from collections.abc import Mapping, Sequence
@@ -138,7 +138,8 @@ def assume(
             f"{figure(typical)} for {name}; give a higher level, in the readings' unit",
         )
     healthy = (typical or alarm / _HEADROOM) / alarm
-    scatters = [each.std(ddof=1) for each in logs if len(each) >= 5]
+    # A few quiet lives do not show what a change of duty can do, so the assumption counts too.
+    variances = [_SCATTER**2] * LEAST_FAILURES + [each.var() for each in logs if len(each) >= 5]
     finals = np.array([life.select((name,)).values[-1, 0] / alarm for life in failed])
     statements.append(
         f"A fault is assumed to show for the last {_FAULT_SHARE[0]:.0%} to {_FAULT_SHARE[1]:.0%} "
@@ -150,7 +151,7 @@ def assume(
         study.setting(lifetime),
         levels,
         float(np.log(healthy)),
-        float(np.median(scatters)) if scatters else _SCATTER,
+        float(np.sqrt(np.mean(variances))),
         np.log(finals[finals > np.sqrt(healthy)]),
         tuple(statements),
     )

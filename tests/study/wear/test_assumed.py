@@ -45,6 +45,13 @@ def test_a_first_export_still_builds_on_assumptions(failures):
     assert ratio(result.bundle, UNSEEN) < 1.5
 
 
+def test_one_very_steady_life_does_not_make_a_small_rise_an_alert():
+    steady = life("steady", AGES, 600, vel_rms=np.where(AGES < 540, 2.0, 7.4))
+    bundle = build(replace(ROUGH, interval=1.0, lead_time=0.0), [steady]).bundle
+    busier = life("busier", AGES, 600, vel_rms=np.where(AGES < 300, 2.0, 3.0))
+    assert alerts(bundle, [busier, steady]) == [None, 540]
+
+
 def test_two_failures_need_neither_a_rough_life_nor_an_alarm_level():
     result = build(pump_study(), pumps(2))
     assert result.summary["lifetime"]["shape"] == 2
