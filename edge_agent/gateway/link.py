@@ -13,9 +13,11 @@ from typing import Any, Protocol
 
 from paho.mqtt.client import Client, ConnectFlags, MQTTMessage
 from paho.mqtt.reasoncodes import ReasonCode
+from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from edge_agent.gateway.connection import V5, WINDOW, Access
 from edge_agent.gateway.tool_client import TIMEOUT, UNSUPPORTED_VERSION
+from edge_agent.gateway.topics import Topics
 from edge_agent.gateway.troubles import Troubles
 from edge_agent.gateway.wire import Wire
 
@@ -59,12 +61,14 @@ class Link:
         troubles.add("broker", "not yet connected to the broker", quietly=True)
 
     def configure(
-        self, access: Access, status_topic: str, filters: Sequence[str], stale: Sequence[str]
+        self, access: Access, topics: Topics, filters: Sequence[str], stale: Sequence[str]
     ) -> None:
         """`stale` are filters of an earlier configuration, which the session may still hold."""
-        if self.client and (access.config, status_topic) != (self.access.config, self._status):
+        status = topics.status_of(access.config.client_id)
+        if self.client and (access.config, status) != (self.access.config, self._status):
             self.close()
-        self.access, self._status, self._filters, self._stale = access, status_topic, filters, stale
+        self.access, self._status, self._filters, self._stale = access, status, filters, stale
+        self._bridged = topics.command_filter if access.config.shared_commands else None
         if self.online:
             self._subscribe_all()
 
@@ -216,7 +220,13 @@ class Link:
         self._subscribe_at = time.monotonic() + _RETRY_SUBSCRIPTION
         for topic in filters:
             # At QoS 2, paho would confirm receipt before the reading was stored.
-            self._asked[self.client.subscribe(topic, 1)[1] or 0] = topic
+            if topic == self._bridged and self.client.protocol == V5:
+                # A bridge sends retained commands again as it reconnects; only this shows them.
+                options = SubscribeOptions(qos=1, retainAsPublished=True)
+                _, mid = self.client.subscribe(topic, options=options)
+            else:
+                _, mid = self.client.subscribe(topic, 1)
+            self._asked[mid or 0] = topic
 
     def _on_subscribe(self, _c: Client, _: Any, mid: int, codes: list[ReasonCode], _p: Any) -> None:
         topic = self._asked.pop(mid, None)

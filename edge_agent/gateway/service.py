@@ -223,8 +223,7 @@ class Service:
         self._pacing.delay = config.state.commit_delay
         ever = {*json.loads(self.store.notes.get("filters", b"[]")), *filters}
         self.store.notes["filters"] = json.dumps(sorted(ever)).encode()
-        status = config.topics.status_of(config.mqtt.client_id)
-        self.link.configure(setup.access, status, filters, sorted(ever - set(filters)))
+        self.link.configure(setup.access, config.topics, filters, sorted(ever - set(filters)))
         self.store.urgent = True
 
     def stop(self) -> None:
