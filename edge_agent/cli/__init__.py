@@ -28,6 +28,7 @@ COMMANDS = {
     "failed": "report that a bearing has failed",
     "replaced": "record a replacement, which starts a new life",
     "undo": "undo a replacement or failure that was recorded by mistake",
+    "rejects": "show the latest messages that the daemon rejected, and why",
     "export": "write the two CSV files that a study reads",
     "backup": "copy the state database while the daemon runs",
 }

@@ -11,11 +11,12 @@ from edge_agent.gateway.export import export
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("config", type=Path, metavar="CONFIG")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
+    parser.add_argument("--match", default="*", help='only these assets, such as "P1*"')
     add_json_flag(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    done = export(load_config(arguments.config).state.directory, arguments.output)
+    done = export(load_config(arguments.config).state.directory, arguments.output, arguments.match)
     if arguments.json:
         print_json(done._asdict())
     else:

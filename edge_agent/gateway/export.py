@@ -3,6 +3,7 @@
 import csv
 import sqlite3
 from collections.abc import Iterator
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,10 +34,10 @@ class Exported(NamedTuple):
     rows: int
 
 
-def export(directory: Path, target: Path) -> Exported:
+def export(directory: Path, target: Path, pattern: str = "*") -> Exported:
     """Each life is a unit, with its running readings, or inspections where those expired."""
     with database.reader(directory) as connection:
-        records, units = Records(connection), _units(connection)
+        records, units = Records(connection), _units(connection, pattern)
         heads = dict(connection.execute("SELECT bearing, max(id) FROM readings GROUP BY bearing"))
         names = {name for unit in units for row in _rows(records, unit, heads) for name in row[2]}
         features = sorted(name for name in names if name.lower() not in _RESERVED)
@@ -60,19 +61,24 @@ def export(directory: Path, target: Path) -> Exported:
     )
 
 
-def _units(connection: sqlite3.Connection) -> list[_Unit]:
-    units = [
-        _Unit(asset, key, number, Ending(*ending))
-        for asset, key, number, *ending in connection.execute(
-            "SELECT asset, bearing, number, age, time, failed, note "
-            "FROM lives JOIN bearings ON bearings.id = bearing WHERE age > 0"
-        )
-    ]
+def _units(connection: sqlite3.Connection, pattern: str) -> list[_Unit]:
+    units, time_units = [], set()
+    query = "SELECT number, age, time, failed, note FROM lives WHERE bearing = ? AND age > 0"
     for asset, key, text in connection.execute("SELECT asset, id, life FROM bearings"):
+        if not fnmatchcase(asset, pattern):
+            continue
         life = load_life(text, None)
+        time_units.add(life.time_unit)
+        for number, *ended in connection.execute(query, (key,)):
+            units.append(_Unit(asset, key, number, Ending(*ended)))
         if life.readings:
             ending = Ending(*life.failed_at, True, None) if life.failed_at else None
             units.append(_Unit(asset, key, life.number, ending))
+    if len(time_units) > 1:
+        raise InputError(
+            f"the assets are aged in different units ({', '.join(sorted(time_units))}); "
+            "export one kind at a time with --match"
+        )
     return sorted(units, key=lambda unit: unit[:3])
 
 

@@ -10,6 +10,7 @@ from pydantic_core import from_json
 from edge_agent.gateway.journal import Entry, Journal
 from edge_agent.monitor.ledger import Sample, Use
 from edge_agent.monitor.reading import Reading
+from edge_agent.units import iso_time
 
 _PAGE = 200
 
@@ -52,6 +53,20 @@ class Records:
         query = "SELECT time, kind, body FROM events WHERE asset = ? ORDER BY id DESC LIMIT ?"
         rows = self.database.execute(query, (asset, count))
         return [{"at": time, "event": kind, **from_json(body)} for time, kind, body in rows]
+
+    def rejects(self) -> list[dict[str, Any]]:
+        """The sample of rejected messages, newest first."""
+        query = "SELECT time, topic, reason, detail, payload FROM rejects ORDER BY id DESC"
+        return [
+            {
+                "time": iso_time(time),
+                "topic": topic,
+                "reason": reason,
+                "detail": detail,
+                "payload": payload.decode(errors="backslashreplace"),
+            }
+            for time, topic, reason, detail, payload in self.database.execute(query)
+        ]
 
     def samples(self, key: int, life: int, head: Callable[[], int]) -> Iterator[Sample | None]:
         """A life's running readings, after the inspections that stand in for expired ones.

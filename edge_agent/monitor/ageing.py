@@ -38,7 +38,7 @@ def advance(
         gap = (odometer.age - age) * (profile.seconds or 0.0)
         if reading.arrival is not None and health.heard is not None:
             gap = max(gap, reading.arrival - health.heard)
-        health.pace = max(gap, 0.95 * health.pace)
+        health.learn_pace(gap, profile)
     health.seen = health.heard = reading.arrival
     health.readings += 1
     life.readings += 1

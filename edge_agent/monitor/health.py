@@ -35,6 +35,14 @@ class Health:
             return max(2 * profile.interval * (profile.seconds or 0.0), SECONDS["day"])
         return max(5 * self.pace, SECONDS["hour"])
 
+    def learn_pace(self, gap: float, profile: Profile) -> None:
+        if gap <= self.pace:
+            self.pace = max(gap, 0.95 * self.pace)
+        elif self.readings < PERSISTENCE:
+            self.pace = gap
+        else:  # One long outage must not make the next go unnoticed.
+            self.pace = min(gap, self.silence(profile))
+
     def check(self, values: tuple[float, ...], whole: bool, profile: Profile) -> dict[str, str]:
         """Take a reading that has every feature. Returns each trouble, in words, by its name."""
         troubles = {}

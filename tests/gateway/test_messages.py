@@ -7,6 +7,7 @@ import pytest
 from onnx import TensorProto, helper
 
 from edge_agent.bundle import Bundle, write_bundle
+from edge_agent.cli import main
 from tests.support.bundles import wear_bundle, wearing
 from tests.support.waiting import until
 
@@ -31,7 +32,9 @@ BAD = [
 ]
 
 
-def test_bad_messages_are_counted_sampled_and_acknowledged_and_change_nothing(daemon, plant, wear):
+def test_bad_messages_are_counted_sampled_and_acknowledged_and_change_nothing(
+    daemon, plant, wear, capsys
+):
     # With 3.1.1, twenty unacknowledged messages would stop all delivery.
     daemon.configure([{"id": "B1", "bundle": wear}], mqtt={"version": "3.1.1"}).start()
     plant.send("B1", *wearing(0, 1), *BAD * 3, *[b"junk"] * 300, *wearing(1, 2))
@@ -43,10 +46,11 @@ def test_bad_messages_are_counted_sampled_and_acknowledged_and_change_nothing(da
     assert daemon.metric("rejections_total", reason="internal") == 0
     assert daemon.log.count("rejected a message") < 60
     with daemon.records() as records:
-        samples = records.database.execute("SELECT payload FROM rejects").fetchall()
-    assert (b"not json",) in samples
+        samples = [each["payload"] for each in records.rejects()]
     assert len(samples) <= 100
-    assert max(len(payload) for (payload,) in samples) == 1024
+    assert max(map(len, samples)) == 1024
+    assert main(["rejects", str(daemon.config)]) == 0
+    assert "  not json\n" in capsys.readouterr().out
 
 
 def test_bad_commands_are_answered_with_the_reason(daemon, plant, wear):

@@ -56,7 +56,9 @@ def _add_condition(lines: dict[str, list[str]], bearing: Bearing, asset: str) ->
     lines["running"].append(f"{asset}}} {life.odometer.running:d}\n")
     if life.health.seen is not None:
         lines["last_seen_timestamp_seconds"].append(f"{asset}}} {life.health.seen}\n")
-    for name, value in zip(profile.features, life.health.last, strict=False):
+    # After a change of bundle, the values are still those of the old one's features.
+    latest = () if bearing.rebuilding else life.health.last
+    for name, value in zip(profile.features, latest, strict=False):
         lines["feature"].append(f'{asset},feature="{_label(name)}"}} {value}\n')
     for alert in open_alerts(bearing):
         lines["alert"].append(
