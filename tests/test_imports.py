@@ -1,0 +1,68 @@
+"""Imports point inward."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from tests.conftest import ROOT
+
+CORE = ["prognostics", "policies", "bundle", "monitor"]
+ALLOWED = {
+    **{name: CORE[:index] for index, name in enumerate(CORE)},
+    "ingest": CORE,
+    "gateway": [*CORE, "ingest"],
+    "study": CORE,
+    "demo": [*CORE, "ingest", "gateway"],
+    "cli": [*CORE, "ingest", "gateway", "study", "demo"],
+}
+PACKAGE = ROOT / "edge_agent"
+
+
+def imports_of(paths):
+    for path in paths:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from ((path, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{path} has a relative import"
+                yield from ((path, f"{node.module}.{alias.name}") for alias in node.names)
+
+
+def test_every_package_has_a_place():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(ALLOWED)
+
+
+@pytest.mark.parametrize("package", [None, *ALLOWED])
+def test_a_package_imports_only_those_inside_it(package):
+    paths = (PACKAGE / package).rglob("*.py") if package else PACKAGE.glob("[a-z]*.py")
+    outer = set(ALLOWED) - {package, *ALLOWED.get(package, ())}
+    wrong = [
+        (path.name, name)
+        for path, name in imports_of(paths)
+        if name.startswith("edge_agent.") and name.split(".")[1] in outer
+    ]
+    assert wrong == []
+
+
+@pytest.mark.parametrize("package", ["prognostics", "policies", "monitor"])
+def test_the_mathematics_and_the_monitor_have_no_files_network_or_clock(package):
+    banned = {"time", "socket", "sqlite3", "paho", "pathlib", "logging", "random", "threading"}
+    found = imports_of((PACKAGE / package).rglob("*.py"))
+    assert [(path.name, name) for path, name in found if name.split(".")[0] in banned] == []
+
+
+def test_the_daemon_loads_no_extra_and_nothing_heavy_whatever_its_models():
+    script = """
+import sys
+import edge_agent.cli.run
+from edge_agent.policies.registry import POLICIES, policy_class
+from edge_agent.prognostics.registry import MODELS, model_class
+[*map(model_class, MODELS), *map(policy_class, POLICIES)]
+print(*sys.modules)
+"""
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    unwanted = {"edge_agent.study", "onnx", "onnxruntime", "matplotlib", "openpyxl", "iotcore"}
+    assert "edge_agent.gateway.service" in loaded
+    assert loaded & (unwanted | {"scipy.stats", "scipy.optimize"}) == set()
