@@ -112,8 +112,10 @@ def test_a_command_retained_at_the_centre_is_not_obeyed_again_when_the_bridge_re
     retained = b'{"command": "replaced"}'
     centre.publish("maintenance/P101/command", retained, retain=True)
     life = present_life(centre, "P101")
-    gateway.sensor.send("P101", *wearing(2, 3))
-    centre.state("P101", age=30)
+    # A life with no readings would ignore the command anyway.
+    age = 10 if life == 2 else 30
+    gateway.sensor.send("P101", {"age": age, "energy": 0.6})
+    centre.state("P101", life=life, age=age)
 
     link.state = "down"
     until(lambda: latest(centre, "edge-agent/gateway-1/link") == b"0")

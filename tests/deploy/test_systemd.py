@@ -114,7 +114,9 @@ def test_the_sandbox_forbids_nothing_that_the_daemon_does_with_an_onnx_bundle(
     trace = log.read_text()
 
     assert "onnxruntime_pybind11_state" in trace
-    assert set(re.findall(r"^\d+ +(\w+)\(", trace, re.MULTILINE)) - allowed_calls() == set()
+    calls = set(re.findall(r"^\d+ +(\w+)\(", trace, re.MULTILINE))
+    # SQLite sets the owner of its journal only as root, which the service never is.
+    assert calls - allowed_calls() == ({"fchown"} if os.geteuid() == 0 else set())
     assert set(re.findall(r" socket\((\w+)", trace)) <= set(settings()["RestrictAddressFamilies"])
     assert not re.findall(r"mmap\(.*PROT_WRITE\|PROT_EXEC.*|mprotect\(.*PROT_EXEC.*", trace)
     written = re.findall(r'open(?:at)?\(.*?"(.*?)", O_(?:WRONLY|RDWR)', trace)
