@@ -20,7 +20,7 @@ Message = tuple[str, dict[str, float]]
 
 
 @contextmanager
-def plant(**state: float) -> Iterator[tuple[Broker, Daemon]]:
+def plant(version: str = "auto", **state: float) -> Iterator[tuple[Broker, Daemon]]:
     """Mosquitto, and a daemon that is not yet started, with its usual durability.
 
     Assets called G… have a particle filter of 1,000 particles, H… one that lives for
@@ -31,14 +31,14 @@ def plant(**state: float) -> Iterator[tuple[Broker, Daemon]]:
     (ROOT / "build").mkdir(exist_ok=True)  # The system's temporary folder may be in memory.
     with tempfile.TemporaryDirectory(dir=ROOT / "build") as name:
         folder = Path(name)
-        broker = Broker(folder / "broker").start()
+        broker = Broker(folder / "broker", "allow_anonymous true\nmax_inflight_messages 1000").start()
         daemon = Daemon(folder / "gateway", broker.port)
         write_bundle(wear_bundle(), folder / "wear")
         slow = wear_bundle(model={"shape_rate": 0.002}, inspection_interval=1, horizon=50_000)
         write_bundle(slow, folder / "slow")
         bundles = {"G*": folder / "wear", "H*": folder / "slow", "N*": PUMP}
         assets = [{"match": match, "bundle": bundle} for match, bundle in bundles.items()]
-        daemon.configure(assets, state={"commit_delay": 1.0, **state})
+        daemon.configure(assets, mqtt={"version": version}, state={"commit_delay": 1.0, **state})
         try:
             yield broker, daemon
         finally:

@@ -27,6 +27,7 @@ def run_daemon(path: Path | str, clock: Callable[[], float] = time.time) -> int:
         gc.disable()  # Loading a large fleet makes many objects and no garbage.
         service = Service(setup, connection, clock)
         gc.freeze()
+        gc.set_threshold(20_000)  # More than one batch makes, so a batch sets off no collection.
         gc.enable()
         signal.set_wakeup_fd(service.errands.ringer.fileno(), warn_on_full_buffer=False)
         with serve(service) as web:

@@ -6,10 +6,11 @@ from collections import Counter
 from collections.abc import Sequence
 from hashlib import blake2b
 
-from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.client import Client
 
 from edge_agent.gateway.desk import Desk
 from edge_agent.gateway.fleet import Fleet
+from edge_agent.gateway.link import Message
 from edge_agent.gateway.setup import Setup
 from edge_agent.gateway.store import Store
 from edge_agent.gateway.topics import AssetTopic
@@ -44,68 +45,65 @@ class Intake:
         self._prefixes = tuple({each.before for each in (self._command_topic, *self._own_topics)})
         self._shared = config.mqtt.shared_commands
 
-    def take(self, messages: Sequence[tuple[Client, MQTTMessage]], now: float) -> None:
+    def take(self, messages: Sequence[Message], now: float) -> None:
         """Every message is acknowledged after the next commit, whatever becomes of it."""
-        for client, message in messages:
-            self.unacknowledged.append((client, message.mid, message.qos))
-            topic = ""
+        for message in messages:
+            self.unacknowledged.append(message[:3])
+            topic = message.topic
             try:
-                topic = message.topic
                 if not topic.startswith(self._prefixes):
-                    self._readings(topic, message, now)
+                    self._readings(message, now)
                 elif asset := self._command_topic.asset(topic):
                     self._command(asset, message, now)
                 elif not any(own.asset(topic) for own in self._own_topics):  # A wide filter's echo.
-                    self._readings(topic, message, now)
+                    self._readings(message, now)
             except Ignored:
                 self._monitor.counts["ignored"] += 1
             except Rejected as error:
                 self._monitor.counts["rejected"] += 1
-                self._reject(topic, message, error.reason, str(error), now)
+                self._reject(message, error.reason, str(error), now)
             except sqlite3.Error:
                 raise
             except Exception as error:  # Left unacknowledged, it would come back for ever.
                 self._monitor.counts["rejected"] += 1
-                self._reject(topic, message, "internal", repr(error), now)
+                self._reject(message, "internal", repr(error), now)
 
-    def _readings(self, topic: str, message: MQTTMessage, now: float) -> None:
-        retained, faults = message.retain, self._faults
-        for reading in self.decoder.decode(topic, bytes(message.payload), now, faults):
+    def _readings(self, message: Message, now: float) -> None:
+        retained, faults = message.retained, self._faults
+        for reading in self.decoder.decode(message.topic, message.payload, now, faults):
             if retained and reading.features and reading.time is None and reading.age is None:
                 self._monitor.counts["ignored"] += 1  # There is no telling how old it is.
                 continue
-            outcome = self._monitor.observe(reading, message.dup or retained)
+            outcome = self._monitor.observe(reading, message.repeated or retained)
             if outcome == "accepted":
                 continue
             if outcome in REFUSALS:
-                self._reject(topic, message, outcome, REFUSALS[outcome], now)
+                self._reject(message, outcome, REFUSALS[outcome], now)
             elif outcome == "ignored":
                 text = f"{reading.asset} is not among the assets, so its readings are ignored"
                 self._troubles.log("unknown", text, logging.INFO)
         while faults:
             fault = faults.pop()
             self._monitor.counts["rejected"] += 1
-            self._reject(topic, message, fault.reason, str(fault), now)
+            self._reject(message, fault.reason, str(fault), now)
 
-    def _command(self, asset: str, message: MQTTMessage, now: float) -> None:
+    def _command(self, asset: str, message: Message, now: float) -> None:
         foreign = self._shared and self._monitor.profile_of(asset) is None
         # A retained command was for some earlier moment, and an empty one only clears it.
-        if message.retain or not message.payload or foreign or not is_name(asset):
+        if message.retained or not message.payload or foreign or not is_name(asset):
             self.commands["ignored"] += 1
             return
         # A redelivery has the packet id of the first delivery.
         digest = blake2b(message.payload, digest_size=8).hexdigest()
-        receipt = (f"packet:{message.mid}:{digest}", bool(message.dup))
-        answer = self.desk.take(asset, bytes(message.payload), now, "mqtt", receipt)
+        receipt = (f"packet:{message.mid}:{digest}", message.repeated)
+        answer = self.desk.take(asset, message.payload, now, "mqtt", receipt)
         self.commands[answer["result"]] += 1
         if answer["result"] == "refused":
             self._troubles.log("command", f"refused a command for {asset}: {answer['message']}")
 
-    def _reject(
-        self, topic: str, message: MQTTMessage, reason: str, detail: str, now: float
-    ) -> None:
+    def _reject(self, message: Message, reason: str, detail: str, now: float) -> None:
         self.rejections[reason] += 1
-        topic, detail = printable(topic[:200]), printable(detail[:300])
+        topic, detail = printable(message.topic[:200]), printable(detail[:300])
         if self._troubles.log(reason, f"rejected a message on {topic} ({reason}): {detail}"):
             add, sample = self._store.writes.add, message.payload[:SAMPLE_BYTES]
             add(

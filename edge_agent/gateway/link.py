@@ -9,7 +9,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from paho.mqtt.client import Client, ConnectFlags, MQTTMessage
 from paho.mqtt.reasoncodes import ReasonCode
@@ -26,6 +26,18 @@ log = logging.getLogger(__name__)
 MAX_INBOX_BYTES = 4 << 20
 _FIRST_WAIT, _LONGEST_WAIT = 0.1, 3.0
 _RETRY_SUBSCRIPTION = 5.0
+
+
+class Message(NamedTuple):
+    """What is needed of paho's message, which is many times larger and slows what comes after."""
+
+    client: Client
+    mid: int
+    qos: int
+    topic: str
+    payload: bytes
+    retained: bool
+    repeated: bool
 
 
 class Listener(Protocol):
@@ -48,7 +60,7 @@ class Link:
         self.client: Client | None = None
         self.wire: Wire | None = None
         self.online = False
-        self.inbox: list[tuple[Client, MQTTMessage]] = []
+        self.inbox: list[Message] = []
         self.counts: Counter[str] = Counter()
         self._inbox_bytes = 0
         self._opening: Future[Client] | None = None
@@ -133,7 +145,7 @@ class Link:
                 return self._lost("it closed the connection")
         return None
 
-    def take(self) -> list[tuple[Client, MQTTMessage]]:
+    def take(self) -> list[Message]:
         taken, self.inbox, self._inbox_bytes = self.inbox, [], 0
         return taken
 
@@ -246,5 +258,11 @@ class Link:
                 self._troubles.end("subscription")
 
     def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
-        self.inbox.append((client, message))
-        self._inbox_bytes += len(message.payload)
+        try:
+            topic = message.topic
+        except UnicodeDecodeError:
+            topic = ""  # No source has it, so it is ignored and acknowledged.
+        payload = bytes(message.payload)
+        fields = (client, message.mid, message.qos, topic, payload, message.retain, message.dup)
+        self.inbox.append(tuple.__new__(Message, fields))
+        self._inbox_bytes += len(payload)
