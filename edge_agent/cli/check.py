@@ -22,10 +22,9 @@ def run(arguments: argparse.Namespace) -> None:
             "a reading with neither `time` nor `age` takes its time of arrival, and counts twice "
             "if it is delivered again; have each sensor send one of them"
         )
-    if config.mqtt.username and not config.mqtt.uses_tls:
-        warnings.append(
-            "mqtt: the log-in is sent unencrypted; set tls = true if it leaves this host"
-        )
+    local = config.mqtt.host in ("127.0.0.1", "::1", "localhost")
+    if config.mqtt.username and not (config.mqtt.uses_tls or local):
+        warnings.append("mqtt: the log-in is sent unencrypted; set tls = true")
     if arguments.json:
         bundles = [bundle.id for bundle in setup.bundles.values()]
         print_json(

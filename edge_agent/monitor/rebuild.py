@@ -41,6 +41,7 @@ def rebuild(monitor: Monitor, bearing: Bearing) -> Iterator[None]:
         names = ", ".join(sorted(never_stored))
         fresh.note = f"the forecast started afresh, as the new bundle needs {names}, never stored"
     life.prognosis = fresh
+    life.health.last = ()  # Those were the old bundle's features.
     for outlook, features in waiting:
         fresh.outlook = outlook
         monitor.conclude(bearing, outlook, features)
