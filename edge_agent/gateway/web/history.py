@@ -13,7 +13,7 @@ from edge_agent.gateway.web.summaries import instant
 Inspection = dict[str, Any]
 
 WHOLE_BELOW = 500
-_STRETCHES = 120
+_STRETCHES = 200
 _PEAKED_FEATURES = 6
 _BATCH = 4000
 _EVENTS, _LIVES = 50, 20
@@ -71,7 +71,8 @@ def thinned(inspections: Iterable[Inspection]) -> tuple[int, list[Inspection]]:
 
 def _peaks(inspections: list[Inspection]) -> list[Inspection]:
     first, last = inspections[0], inspections[-1]
-    width = (last["age"] - first["age"]) / _STRETCHES
+    # With a power of two, each batch's stretches lie whole within the next one's.
+    width = 2.0 ** math.ceil(math.log2((last["age"] - first["age"]) / _STRETCHES))
     features = list(last["features"])[:_PEAKED_FEATURES]
     chosen = [first, last]
     for _, group in groupby(inspections, lambda each: (each["age"] - first["age"]) // width):

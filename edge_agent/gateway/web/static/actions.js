@@ -22,11 +22,13 @@ const ACTIONS = {
   },
   failed: {
     verb: "Report failed",
-    effect: () => "Use this while the bearing awaits its repair. Record the replacement afterwards.",
+    effect: () =>
+      "Use this while the bearing awaits its repair. Record the replacement afterwards.",
   },
   replaced: {
     verb: "Record replacement",
-    effect: (bearing) => `This ends life ${bearing.life}, clears its alerts, and starts a new life.`,
+    effect: (bearing) =>
+      `This ends life ${bearing.life}, clears its alerts, and starts a new life.`,
   },
   undo: {
     verb: "Undo",
@@ -44,7 +46,9 @@ let toastTimer = 0;
 
 // crypto.randomUUID exists only on HTTPS and on localhost.
 const newId = () =>
-  Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
+  Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) =>
+    byte.toString(16).padStart(2, "0"),
+  ).join("");
 
 function offer(fieldset, wanted) {
   fieldset.hidden = fieldset.disabled = !wanted;
@@ -53,17 +57,18 @@ function offer(fieldset, wanted) {
 // The life and the alert are fixed here, so the action means what the operator was looking at.
 export function begin(command, bearing, alert, afterwards) {
   if (intent?.sending) return;
-  const { asset, life } = bearing;
-  intent = { command, asset, life, alert: alert ?? bearing.alerts[0]?.id ?? null, id: newId(), afterwards };
+  const { asset, life, failed } = bearing;
+  alert ??= bearing.alerts[0]?.id ?? null;
+  intent = { command, asset, life, failed, alert, id: newId(), afterwards };
   const { verb, effect } = ACTIONS[command];
   form.reset();
   form.elements.by.value = recall("name");
   for (const fieldset of form.querySelectorAll("[data-for]")) {
     offer(fieldset, fieldset.dataset.for.split(" ").includes(command));
   }
-  form.querySelector("[value=failure]").checked = bearing.failed;
-  form.querySelector("[value=preventive]").checked = !bearing.failed;
-  form.querySelector("[value=preventive]").disabled = bearing.failed;
+  form.querySelector("[value=failure]").checked = failed;
+  form.querySelector("[value=preventive]").checked = !failed;
+  form.querySelector("[value=preventive]").disabled = failed;
   offer(byId("action-token"), !recall("token"));
   say(byId("action-title"), `${verb}: ${asset}`);
   say(byId("action-effect"), effect(bearing));
@@ -74,18 +79,34 @@ export function begin(command, bearing, alert, afterwards) {
 }
 
 async function send(mine) {
-  const given = Object.fromEntries([...new FormData(form)].map(([name, text]) => [name, text.trim() || undefined]));
+  const given = Object.fromEntries(
+    [...new FormData(form)].map(([name, text]) => [name, text.trim() || undefined]),
+  );
   const { when, token = recall("token"), ...fields } = given;
   const { command, id, life, alert } = mine;
   const time = new Date(when ?? daemon.now()).toISOString();
   remember("name", fields.by ?? "");
   mine.sending = byId("action-send").disabled = true;
   try {
-    const answer = await daemon.command(mine.asset, { command, id, time, life, alert, ...fields }, token);
+    // Once someone else has withdrawn a failure, the same command would undo a replacement.
+    if (command === "undo" && (await daemon.bearing(mine.asset)).failed !== mine.failed) {
+      fail("Nothing was undone: the bearing has changed since this was opened.");
+      return;
+    }
+    const answer = await daemon.command(
+      mine.asset,
+      { command, id, time, life, alert, ...fields },
+      token,
+    );
     remember("token", token);
-    mine.id = newId(); // The daemon would give a corrected form the old answer, under the old id.
-    if (answer.result === "done") succeed(command === "ack" ? `Acknowledged: ${mine.asset}` : answer.message);
-    else fail(`${answer.result === "refused" ? "Refused" : "Nothing more was done"}: ${answer.message}.`);
+    // Under the old id, a corrected form would get the old refusal.
+    if (answer.result === "refused") mine.id = newId();
+    if (answer.result === "done")
+      succeed(command === "ack" ? `Acknowledged: ${mine.asset}` : answer.message);
+    else
+      fail(
+        `${answer.result === "refused" ? "Refused" : "Nothing more was done"}: ${answer.message}.`,
+      );
   } catch (error) {
     if (error.status === 401) {
       remember("token", "");

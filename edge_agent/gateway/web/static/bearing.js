@@ -27,7 +27,12 @@ export function drawBearing(bearing, course, cursor, canAct) {
     );
   patch(byId("bearing"), [
     title(bearing, button),
-    html("div", { id: "alerts" }, caution(bearing), bearing.alerts.map((each) => alertCard(each, button))),
+    html(
+      "div",
+      { id: "alerts" },
+      caution(bearing),
+      bearing.alerts.map((each) => alertCard(each, button)),
+    ),
     figures(bearing),
     charts(bearing, course, cursor),
     lives(bearing, course.life),
@@ -43,7 +48,12 @@ function title(bearing, button) {
     "div",
     { class: "title" },
     back(),
-    html("div", {}, html("h1", {}, bearing.asset), html("small", {}, facts.filter(Boolean).join(" · "))),
+    html(
+      "div",
+      {},
+      html("h1", {}, bearing.asset),
+      html("small", {}, facts.filter(Boolean).join(" · ")),
+    ),
     html(
       "div",
       { class: "buttons" },
@@ -63,6 +73,8 @@ function caution({ quality, note, last_seen: seen }) {
 
 function alertCard(alert, button) {
   const { status, until } = alert;
+  // These quote a forecast, which later inspections leave behind.
+  const dated = ["replace", "opportunity", "notice"].includes(alert.kind);
   const standing = status === "raised" ? "not yet acknowledged" : status;
   return html(
     "article",
@@ -80,38 +92,61 @@ function alertCard(alert, button) {
         "div",
         { class: "buttons" },
         status !== "dismissed" && [
-          status !== "acknowledged" && button("ack", "Acknowledge", alert, status === "raised" && "main"),
+          status !== "acknowledged" &&
+            button("ack", "Acknowledge", alert, status === "raised" && "main"),
           button("shelve", "Shelve", alert),
           button("dismiss", "Dismiss", alert),
         ],
       ),
     ),
-    html("p", {}, alert.message),
+    html("p", {}, alert.message, dated && html("small", {}, " (Figures as when raised.)")),
   );
 }
 
 function figures(bearing) {
   const { time_unit: unit, remaining_life: left, quality } = bearing;
   const item = (name, value, remark, classes) =>
-    html("div", { class: classes }, html("dt", {}, name), html("dd", {}, value, html("small", {}, remark)));
+    html(
+      "div",
+      { class: classes },
+      html("dt", {}, name),
+      html("dd", {}, value, html("small", {}, remark)),
+    );
   const basis = quality === "population" ? ", from its age alone" : "";
   const due = bearing.due ? moment(bearing.due) : "of running";
   return html(
     "dl",
     { class: quality in UNRELIABLE ? "card figures unreliable" : "card figures" },
-    item("Chance of failure", percent(bearing.failure_probability), `within ${span(bearing.window, unit)}${basis}`, "forecast"),
+    item(
+      "Chance of failure",
+      percent(bearing.failure_probability),
+      `within ${span(bearing.window, unit)}${basis}`,
+      "forecast",
+    ),
     item("Life left", span(left?.p50, unit), left && `90% band ${band(left)}`, "forecast"),
-    bearing.due_age > bearing.age_now && item("Replacement due in", span(bearing.due_age - bearing.age_now, unit), due, "forecast"),
+    bearing.due_age > bearing.age_now &&
+      item("Replacement due in", span(bearing.due_age - bearing.age_now, unit), due, "forecast"),
     item("Age", span(bearing.age_now, unit), left && `inspected at ${span(bearing.age, unit)}`),
-    item("Last reading", ago(bearing.last_seen), bearing.last_seen && (bearing.running ? "pump was running" : "pump stopped")),
+    item(
+      "Last reading",
+      ago(bearing.last_seen),
+      bearing.last_seen && (bearing.running ? "pump was running" : "pump stopped"),
+    ),
   );
 }
 
 function lives(bearing, shown) {
   const choice = (life, label) =>
-    html("button", { "data-life": life ?? "", "aria-pressed": `${(life ?? bearing.life) === shown}` }, label);
+    html(
+      "button",
+      { "data-life": life ?? "", "aria-pressed": `${(life ?? bearing.life) === shown}` },
+      label,
+    );
   const ended = ({ life, age, failed }) =>
-    choice(life, `Life ${life}: ${failed ? "failed" : "replaced"} at ${span(age, bearing.time_unit)}`);
+    choice(
+      life,
+      `Life ${life}: ${failed ? "failed" : "replaced"} at ${span(age, bearing.time_unit)}`,
+    );
   return html(
     "div",
     { class: "buttons", hidden: !bearing.lives.length },

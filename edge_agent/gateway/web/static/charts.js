@@ -9,7 +9,8 @@ const MOST_FEATURES = 12;
 // The charts read out the inspection nearest to the age `cursor`, or else the last.
 export function charts(bearing, course, cursor) {
   const { inspections, total } = course;
-  if (!inspections.length) return html("p", { class: "card empty" }, "This life has had no inspection.");
+  if (!inspections.length)
+    return html("p", { class: "card empty" }, "This life has had no inspection.");
   const distance = ({ age }) => Math.abs(age - cursor);
   const read =
     cursor == null
@@ -22,14 +23,18 @@ export function charts(bearing, course, cursor) {
     ...featureCharts(bearing, inspections, read, since),
   ];
   const key = [
-    `Against age in ${bearing.time_unit}s. The figures are those of the inspection at`,
+    `Against age in ${bearing.time_unit}s; the shading is the 90% band. The figures are from the inspection at`,
     `${span(read.age, bearing.time_unit)}${read.time ? ` (${moment(read.time)})` : ""};`,
     "touch a chart to read another.",
     since ? "A ring is the latest reading." : "",
     total > inspections.length ? `The peaks among ${figure(total)} inspections are drawn.` : "",
   ];
   return [
-    html("div", { id: "charts" }, all.map((chart) => plot(chart, across, cursor == null ? null : read.age))),
+    html(
+      "div",
+      { id: "charts" },
+      all.map((chart) => plot(chart, across, cursor == null ? null : read.age)),
+    ),
     html("small", {}, key.join(" ")),
   ];
 }
@@ -42,18 +47,26 @@ function forecastCharts(bearing, inspections, read) {
   const left = read.remaining_life;
   return [
     {
-      title: "Life left, with its 90% band",
+      title: "Life left",
       reading: left ? `${span(left.p50, unit)} (${band(left)})` : NONE,
-      points: points(({ remaining_life: life }) => ({ y: life?.p50, low: life?.p05, high: life?.p95 })),
+      points: points(({ remaining_life: life }) => ({
+        y: life?.p50,
+        low: life?.p05,
+        high: life?.p95,
+      })),
     },
     {
       title: read.threshold == null ? "Indicator" : "Indicator against threshold",
       reading: (isChance ? percent : figure)(read.indicator),
       label: isChance ? share : figure,
-      points: points((each) => ({ y: each.indicator, level: each.threshold, tone: each.replace ? "grave" : null })),
+      points: points((each) => ({
+        y: each.indicator,
+        level: each.threshold,
+        tone: each.replace ? "grave" : null,
+      })),
     },
     {
-      title: `Chance of failure within ${span(bearing.window, unit)}`,
+      title: "Chance of failure",
       reading: percent(read.failure_probability),
       label: share,
       logarithmic: true,
@@ -69,7 +82,9 @@ function featureCharts(bearing, inspections, read, since) {
     const limits = bearing.limits.filter(({ feature }) => feature === name);
     const valueIn = (features) => (Object.hasOwn(features, name) ? features[name] : null);
     const point = (x, y) => {
-      const outside = limits.some(({ above, below }) => y > (above ?? Infinity) || y < (below ?? -Infinity));
+      const outside = limits.some(
+        ({ above, below }) => y > (above ?? Infinity) || y < (below ?? -Infinity),
+      );
       return { x, y, tone: outside ? "warn" : null };
     };
     const latest = valueIn(bearing.latest);

@@ -26,13 +26,19 @@ export function drawFleet(fleet, show, chosen) {
       ),
     ),
   );
-  const heading = html("div", { class: "row heading" }, HEADINGS.map((text) => html("div", {}, text)));
+  const heading = html(
+    "div",
+    { class: "row heading" },
+    HEADINGS.map((text) => html("div", {}, text)),
+  );
   const rows = fleet.assets.map((state) => row(state, chosen));
   const nothing = fleet.counts.all
     ? "No bearing matches."
     : "No bearing has been heard yet. Each appears here with its first reading.";
   patch(byId("rows"), [
-    rows.length ? html("div", { class: "card" }, heading, rows) : html("p", { class: "card empty" }, nothing),
+    rows.length
+      ? html("div", { class: "card" }, heading, rows)
+      : html("p", { class: "card empty" }, nothing),
   ]);
   patch(byId("pager"), fleet.matching > PAGE ? pager(fleet) : []);
 }

@@ -43,8 +43,10 @@ async function loadBearing() {
     // A history may be long, so it is fetched again only after a new inspection.
     const latest = life == null && [bearing.life, bearing.age, bearing.time, bearing.bundle];
     const version = JSON.stringify([asset, life, latest]);
-    const course = version === known.version ? known.course : await daemon.course(asset, life ?? bearing.life);
-    const behind = life == null && bearing.remaining_life && !(course.inspections.at(-1)?.age >= bearing.age);
+    const course =
+      version === known.version ? known.course : await daemon.course(asset, life ?? bearing.life);
+    const behind =
+      life == null && bearing.remaining_life && !(course.inspections.at(-1)?.age >= bearing.age);
     return { asset, bearing, course, version: behind ? null : version };
   } catch (error) {
     if (error.status !== 404) throw error;
@@ -116,13 +118,19 @@ function point(cursor) {
 
 const [fleetPane, bearingPane] = [byId("fleet"), byId("bearing")];
 on(fleetPane, "input", "#find", ({ value }) => change(query, { find: value, offset: 0 }));
-on(fleetPane, "click", "[data-show]", ({ dataset }) => change(query, { show: dataset.show, offset: 0 }));
+on(fleetPane, "click", "[data-show]", ({ dataset }) =>
+  change(query, { show: dataset.show, offset: 0 }),
+);
 on(fleetPane, "click", "[data-offset]", ({ dataset }) => {
   change(query, { offset: dataset.offset });
   for (const scrolled of [window, fleetPane]) scrolled.scrollTo(0, 0);
 });
-on(bearingPane, "click", "[data-life]", ({ dataset }) => change(chosen, { life: dataset.life || null, cursor: null }));
-on(bearingPane, "click", "[data-command]", ({ dataset }) => begin(dataset.command, known.bearing, dataset.alert, refresh));
+on(bearingPane, "click", "[data-life]", ({ dataset }) =>
+  change(chosen, { life: dataset.life || null, cursor: null }),
+);
+on(bearingPane, "click", "[data-command]", ({ dataset }) =>
+  begin(dataset.command, known.bearing, dataset.alert, refresh),
+);
 for (const type of ["pointerdown", "pointermove"]) {
   bearingPane.addEventListener(type, ({ target, clientX }) => {
     const chart = target.closest(".chart svg");

@@ -16,7 +16,12 @@ const BACK_DATED = 60000;
 
 export function trail(events) {
   const lines = events.map((event) =>
-    html("li", {}, html("time", { datetime: event.at }, moment(event.at)), html("div", {}, told(event))),
+    html(
+      "li",
+      {},
+      html("time", { datetime: event.at }, moment(event.at)),
+      html("div", {}, told(event)),
+    ),
   );
   const nothing = html("li", { class: "empty" }, "No alert or action so far.");
   return html("ol", { id: "trail", class: "card" }, lines.length ? lines : nothing);
@@ -24,7 +29,8 @@ export function trail(events) {
 
 function told(event) {
   const message = html("small", {}, event.message);
-  if (event.event === "alert") return [`“${KINDS[event.kind].label}” alert ${event.status}`, message];
+  if (event.event === "alert")
+    return [`“${KINDS[event.kind].label}” alert ${event.status}`, message];
   if (event.event !== "command") return event.message;
   const { by, reason, note, time, duration: seconds } = event.request;
   const done = event.result === "done";

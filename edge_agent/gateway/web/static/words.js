@@ -23,7 +23,11 @@ export function span(amount, unit) {
 }
 
 export function duration(seconds) {
-  const units = [["day", 86400], ["hour", 3600], ["minute", 60]];
+  const units = [
+    ["day", 86400],
+    ["hour", 3600],
+    ["minute", 60],
+  ];
   const [unit, size] = units.find(([, size]) => seconds >= 2 * size) ?? ["second", 1];
   return span(Math.floor(seconds / size), unit);
 }
@@ -34,9 +38,8 @@ export function ago(time) {
   return seconds < 10 ? "just now" : `${duration(seconds)} ago`;
 }
 
-const MOMENT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
-
-export const moment = (time) => MOMENT.format(new Date(time));
+export const moment = (time) =>
+  new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
 export const band = (left) => `${figure(left.p05)} to ${figure(left.p95)}`;
 
