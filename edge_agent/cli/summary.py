@@ -14,13 +14,13 @@ _WIDTH = 100
 _TOLD = {
     *("threshold", "opportunity_threshold", "group_size", "cost_rate", "standard_error"),
     *("failure_fraction", "mean_cycle", "costed_on", "lives", "saving_over_singly"),
-    *("singly", "constant_error", "without_smoothing", "held_out"),
 }
 _UNTOLD = ("kind", "file", "accuracy")
 _COMPARED = {
     "held_out": "The same, on held-out lives",
     "without_smoothing": "The same, without smoothing",
     "singly": "Each bearing on its own",
+    "error_model": "By the error model",
     "constant_error": "With a constant error",
 }
 
@@ -41,7 +41,7 @@ def print_summary(built: Built) -> None:
     model = {key: value for key, value in summary["model"].items() if key not in _UNTOLD}
     _paragraph(f"Model: {summary['model']['kind']}, {_listed(model)}", "  ")
     for key, value in built.optimum.results.items():
-        if key not in _TOLD and (text := _shown(value)):
+        if key not in {*_TOLD, *_COMPARED} and (text := _shown(value)):
             _paragraph(f"{key.replace('_', ' ').capitalize()}: {text}", "  ")
     for title in ("notes", "assumptions"):
         if summary[title]:

@@ -104,7 +104,7 @@ class Errors:
 
     def _errors(self, fractions: Array) -> Array:
         if self._options.on == "failure_time":
-            return self._true / np.maximum(fractions, LEAST_FRACTION) - 1
+            return np.asarray(self._true / np.maximum(fractions, LEAST_FRACTION) - 1)
         return fractions - self._true
 
     def _rms(self, errors: Array) -> float:

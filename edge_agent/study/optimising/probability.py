@@ -130,7 +130,9 @@ def _single(job: Job, fitted: Fitted, options: Options) -> _Single:
             figures["cost_rate"] for figures in (held_out, best.results, on_lives.best.results)
         ]
         if options.costed_on is None and max(rates) > _TOLERATED * min(rates):
-            on_lives.best.results.update(compared)
+            # The constant error is costed by its model, so it is set beside this one's own figure.
+            own = {key: best.results[key] for key in ("cost_rate", "failure_fraction")}
+            on_lives.best.results.update(compared, error_model={"threshold": best.threshold} | own)
             on_lives.notes.append(
                 f"The error model expects {figure(best.results['cost_rate'])} a {study.time_unit} "
                 f"at a threshold of {figure(best.threshold)}, which costs "
