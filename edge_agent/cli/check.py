@@ -4,7 +4,9 @@ import argparse
 from pathlib import Path
 
 from edge_agent.cli.output import add_json_flag, print_json
+from edge_agent.errors import InputError
 from edge_agent.gateway.setup import Setup
+from edge_agent.gateway.web.tokens import configured_token
 from edge_agent.names import printable
 from edge_agent.units import span
 
@@ -17,6 +19,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     setup = Setup(arguments.config)
     config, warnings = setup.config, list(setup.warnings)
+    try:
+        configured_token(config.http)
+    except InputError as error:
+        raise InputError(f"{arguments.config}: {error}") from None
     if not config.sources or any(source.format == "default" for source in config.sources):
         warnings.append(
             "a reading with neither `time` nor `age` takes its time of arrival, and counts twice "

@@ -21,6 +21,7 @@ class Pump:
     day: int = 0
     number: int = 1
     crew_in: int | None = None
+    earlier: tuple[int, PumpLife, int] | None = None
     awaiting: bool = False
     """A replacement has been sent, and the daemon has yet to confirm it."""
 
@@ -28,8 +29,13 @@ class Pump:
         self.life = simulate_life(self.random)
 
     def renew(self, number: int) -> None:
-        self.life, self.number = simulate_life(self.random), number
-        self.day, self.crew_in, self.awaiting = 0, None, False
+        """Put in the bearing of that life: a new one or, after an undo, the one before."""
+        earlier, self.earlier = self.earlier, (self.number, self.life, self.day)
+        if earlier is not None and earlier[0] == number:
+            self.number, self.life, self.day = earlier
+        else:
+            self.number, self.life, self.day = number, simulate_life(self.random), 0
+        self.crew_in, self.awaiting = None, False
 
     def run_a_day(self, client: ToolClient) -> None:
         if self.awaiting:

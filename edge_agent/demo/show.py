@@ -106,9 +106,9 @@ def _follow(pumps: dict[str, Pump], message: dict[str, str], day: int, say: Say)
             pump.crew_in = CREW_DAYS
     elif message.get("result") == "done":
         say(f"Day {day}: {message['message']}.")
-        if message["command"] == "dismiss":
+        if message["command"] in ("dismiss", "undo"):
             pump.crew_in = None
         if int(message["life"]) != pump.number:
-            if (left := pump.life.end - pump.day) >= 1 and message["command"] == "replaced":
+            if (left := pump.life.end - pump.day) >= 1 and "preventively" in message["message"]:
                 say(f"  Left in, the simulated bearing would have failed {left:.0f} days later.\n")
             pump.renew(int(message["life"]))

@@ -72,7 +72,9 @@ def obey(monitor: Monitor, asset: str, command: Command, now: float) -> Answer:
 def _change_life(monitor: Monitor, bearing: Bearing, command: Command, now: float) -> Answer:
     life, asset = bearing.life, bearing.asset
     if command.command == "undo":
-        undone = lives.undo(monitor, bearing)
+        # Two people who withdraw one failure must not also undo the replacement before it.
+        meant = command.alert is None or any(command.alert == a.id for a in life.alerts.values())
+        undone = lives.undo(monitor, bearing) if meant else None
         return Answer("done", undone) if undone else Answer("ignored", "there is nothing to undo")
     began = life.order.began
     if command.time is not None and began is not None and command.time <= began:

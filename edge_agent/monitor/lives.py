@@ -38,7 +38,7 @@ def renew(
     """Start a new life. Readings stored since `time` move into it."""
     old, profile = bearing.life, bearing.profile
     age, moved = _split(monitor, bearing, time)
-    began = _when(old, now) if time is None else time
+    began = _when(old, time, now)
     end_age, end_time = old.failed_at or (age, began)
     monitor.ledger.life_ended(bearing, Ending(end_age, end_time, failed, note))
     _clear_all(monitor, bearing, "it has been replaced")
@@ -101,12 +101,13 @@ def _split(monitor: Monitor, bearing: Bearing, time: float | None) -> tuple[floa
     return age or 0.0, later
 
 
-def _when(life: Life, now: float) -> float | None:
-    """The time, on the readings' own clock, of a command that gives none."""
-    time, heard = life.odometer.time, life.health.seen
-    if time is not None and heard is not None and abs(time - heard) > SECONDS["hour"]:
-        return time
-    return max(now, time or now) if now > SANE_CLOCK else time
+def _when(life: Life, given: float | None, now: float) -> float | None:
+    """The time of a replacement, on the readings' own clock."""
+    time, seen = life.odometer.time, life.health.seen
+    apart = time is not None and seen is not None and abs(time - seen) > SECONDS["hour"]
+    if given is not None and not (apart and abs(given - now) < SECONDS["minute"]):
+        return given
+    return max(now, time or now) if now > SANE_CLOCK and not apart else time
 
 
 def _clear_all(monitor: Monitor, bearing: Bearing, why: str) -> None:

@@ -112,6 +112,22 @@ def test_an_age_that_did_not_reset_with_the_bearing_counts_from_the_replacement(
     assert rig.age == 4
 
 
+def test_a_replacement_now_is_now_also_for_a_sensor_whose_clock_is_behind(rig):
+    rig = rig()
+    rig.send(0.1, time=rig.now - 2 * HOUR)
+    rig.now += 10
+    rig.command("replaced", time=rig.now)
+    assert rig.send(0.1, time=rig.now - 2 * HOUR) == "accepted"
+
+
+def test_withdrawing_a_failure_twice_does_not_undo_the_replacement_before_it(rig):
+    rig = wear_out(rig())
+    rig.command("replaced")
+    rig.command("failed", life=2)
+    meant = {"life": 2, "alert": rig.alerts[-1]["id"]}
+    assert [rig.command("undo", **meant), rig.command("undo", **meant)] == ["done", "ignored"]
+
+
 def test_a_back_dated_replacement_moves_the_later_readings_to_the_new_life(rig):
     prompt, tardy = wear_out(rig(), "at"), wear_out(rig(), "at")
     when = prompt.now = START + 81 * DAY
