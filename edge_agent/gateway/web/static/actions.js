@@ -59,7 +59,7 @@ export function begin(command, bearing, alert, afterwards) {
   if (intent?.sending) return;
   const { asset, life, failed } = bearing;
   alert ??= bearing.alerts[0]?.id ?? null;
-  intent = { command, asset, life, failed, alert, id: newId(), afterwards };
+  intent = { command, asset, life, alert, id: newId(), afterwards };
   const { verb, effect } = ACTIONS[command];
   form.reset();
   form.elements.by.value = recall("name");
@@ -88,11 +88,6 @@ async function send(mine) {
   remember("name", fields.by ?? "");
   mine.sending = byId("action-send").disabled = true;
   try {
-    // Once someone else has withdrawn a failure, the same command would undo a replacement.
-    if (command === "undo" && (await daemon.bearing(mine.asset)).failed !== mine.failed) {
-      fail("Nothing was undone: the bearing has changed since this was opened.");
-      return;
-    }
     const answer = await daemon.command(
       mine.asset,
       { command, id, time, life, alert, ...fields },
