@@ -1,6 +1,7 @@
 """Asset names, which come from outside and must stay text wherever they go."""
 
 import re
+from unicodedata import normalize
 from urllib.parse import quote, unquote
 
 MAX_NAME = 200
@@ -12,13 +13,18 @@ def is_name(text: str) -> bool:
     return 0 < len(text) <= MAX_NAME and text.isprintable()
 
 
+def composed(name: str) -> str:
+    """One spelling for accented letters, which some systems write as two characters."""
+    return normalize("NFC", name)
+
+
 def to_level(asset: str) -> str:
     """An asset's name as one topic level: / + # and % are percent-encoded."""
     return _SPECIAL.sub(lambda match: quote(match[0], safe=""), asset)
 
 
 def from_level(level: str) -> str:
-    return unquote(level)
+    return composed(unquote(level))
 
 
 def printable(text: str) -> str:

@@ -15,7 +15,7 @@ from edge_agent.errors import InputError
 from edge_agent.gateway.config import Config, load_config
 from edge_agent.gateway.tool_client import ToolClient
 from edge_agent.gateway.topics import fill
-from edge_agent.names import is_name, printable
+from edge_agent.names import composed, is_name, printable
 from edge_agent.units import iso_time
 
 
@@ -54,7 +54,7 @@ def _instant(text: str) -> float:
 
 
 def send(arguments: argparse.Namespace, name: str, **fields: Any) -> None:
-    config, asset = load_config(arguments.config), arguments.asset
+    config, asset = load_config(arguments.config), composed(arguments.asset)
     if not is_name(asset) or config.asset(asset) is None:
         raise InputError(f"{arguments.config}: assets: none is called {asset!r}; check the name")
     fields |= {"note": arguments.note, "by": arguments.by or _user()}

@@ -14,7 +14,7 @@ from edge_agent.files import read_text, read_toml
 from edge_agent.gateway.topics import Topics
 from edge_agent.ingest import Source
 from edge_agent.monitor.profile import AssetSettings
-from edge_agent.names import MAX_NAME, is_name
+from edge_agent.names import MAX_NAME, composed, is_name
 from edge_agent.schema import Seconds, Section, validate
 from edge_agent.units import SECONDS
 
@@ -29,7 +29,7 @@ _PATHS = {
 def _name(text: str) -> str:
     if not is_name(text):
         raise ValueError(f"must be 1 to {MAX_NAME} printable characters; rename it")
-    return text
+    return composed(text)
 
 
 Name = Annotated[str, AfterValidator(_name)]

@@ -7,7 +7,7 @@ from edge_agent.ingest.patterns import NAME, Pattern
 from edge_agent.ingest.refusals import Ignored, Rejected, quoted
 from edge_agent.ingest.source import Source
 from edge_agent.ingest.values import as_text
-from edge_agent.names import is_name
+from edge_agent.names import composed, is_name
 
 
 class Naming:
@@ -42,7 +42,7 @@ class Naming:
             raise Ignored(f"the alias of {quoted(name)} is an empty list")
         if assets is None and not is_name(name):
             raise Rejected("bad_name", f"{quoted(name)} cannot name an asset")
-        return assets or (name,)
+        return assets or (composed(name),)
 
     def can_name(self, asset: str) -> bool:
         if any(asset in targets for targets in self._source.aliases.values()):

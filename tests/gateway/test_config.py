@@ -54,6 +54,11 @@ def test_a_file_saved_on_windows_loads_with_paths_relative_to_itself(tmp_path, w
     assert config.asset("B1").installed.isoformat() == "2026-01-05T00:00:00+00:00"
 
 
+def test_an_accent_typed_as_two_characters_names_the_same_asset(tmp_path):
+    (tmp_path / "plant.toml").write_text(ASSET.replace("B1", "Su\u0308d"), encoding="utf-8")
+    assert load_config(tmp_path / "plant.toml").asset("S\u00fcd")
+
+
 def test_check_warns_of_readings_without_a_stamp_and_creates_nothing(tmp_path, wear, capsys):
     (tmp_path / "plant.toml").write_text(ASSET)
     assert main(["check", str(tmp_path / "plant.toml"), "--json"]) == 0
