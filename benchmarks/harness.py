@@ -31,7 +31,9 @@ def plant(version: str = "auto", **state: float) -> Iterator[tuple[Broker, Daemo
     (ROOT / "build").mkdir(exist_ok=True)  # The system's temporary folder may be in memory.
     with tempfile.TemporaryDirectory(dir=ROOT / "build") as name:
         folder = Path(name)
-        broker = Broker(folder / "broker", "allow_anonymous true\nmax_inflight_messages 1000").start()
+        broker = Broker(
+            folder / "broker", "allow_anonymous true\nmax_inflight_messages 1000"
+        ).start()
         daemon = Daemon(folder / "gateway", broker.port)
         write_bundle(wear_bundle(), folder / "wear")
         slow = wear_bundle(model={"shape_rate": 0.002}, inspection_interval=1, horizon=50_000)

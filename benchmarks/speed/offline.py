@@ -29,7 +29,7 @@ def offline() -> Rows:
     took, result = _timed("optimize", models / "five_bearings.toml")
     error = 100 * result["standard_error"] / result["cost_rate"]
     yield "`optimize` five_bearings", f"{took:.1f} s, standard error {error:.2f}%"
-    for kind in ("auto", "ann"):
+    for kind in ("auto", "ann", "gamma"):
         times = [_build(kind, lives) for lives in (30, 300)]
         ratio = f"{times[1] / times[0]:.1f} ({times[1]:.1f} s against {times[0]:.1f})"
         yield f"`build` of `{kind}` on ten times the rows", ratio
