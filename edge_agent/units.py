@@ -3,6 +3,7 @@
 import math
 import re
 from datetime import UTC, datetime
+from functools import lru_cache
 
 SECONDS = {
     "second": 1.0,
@@ -75,5 +76,10 @@ def span(amount: float, time_unit: str) -> str:
 
 def iso_time(seconds: float) -> str:
     """Epoch seconds as ISO 8601 in UTC, to the millisecond."""
-    moment = datetime.fromtimestamp(round(seconds, 3), UTC)
-    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    minute, rest = divmod(round(seconds * 1000), 60_000)
+    return f"{_iso_minute(minute)}:{rest // 1000:02}.{rest % 1000:03}Z"
+
+
+@lru_cache(maxsize=64)
+def _iso_minute(minute: int) -> str:
+    return datetime.fromtimestamp(60 * minute, UTC).isoformat()[:16]

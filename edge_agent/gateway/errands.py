@@ -5,9 +5,10 @@ Only the loop touches the monitor and the daemon's database, so nothing there ne
 
 import socket
 import threading
+import time
 from collections import deque
-from collections.abc import Callable
-from concurrent.futures import Future
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, Future, wait
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -25,13 +26,19 @@ class Errands:
 
     def call(self, work: Callable[[], _T]) -> _T:
         """From another thread: have the loop do a short piece of work. Raises TimeoutError."""
-        future: Future[_T] = Future()
-        self._queue.append((work, future))
+        return self.call_each([work])[0]
+
+    def call_each(self, pieces: Sequence[Callable[[], _T]]) -> list[_T]:
+        """As `call`, for long work in short pieces. The loop takes readings in between."""
+        futures: list[Future[_T]] = [Future() for _ in pieces]
+        self._queue.extend(zip(pieces, futures, strict=True))
         self.ring()
         try:
-            return future.result(PATIENCE)
+            wait(futures, PATIENCE, FIRST_EXCEPTION)
+            return [future.result(0) for future in futures]
         finally:
-            future.cancel()
+            for future in futures:
+                future.cancel()
 
     def spawn(self, work: Callable[[], _T]) -> "Future[_T]":
         """From the loop: do blocking work in a thread, and wake the loop when it is done."""
@@ -44,11 +51,16 @@ class Errands:
         with suppress(OSError):
             self.ringer.send(b"!")
 
-    def run(self) -> None:
+    def run(self, seconds: float) -> None:
+        """Do one piece of work, and more for as long as this."""
         with suppress(BlockingIOError):
             self.bell.recv(4096)
-        for _ in range(len(self._queue)):
+        deadline = time.monotonic() + seconds
+        while self._queue:
             _fulfil(*self._queue.popleft())
+            if self._queue and time.monotonic() > deadline:
+                self.ring()
+                break
 
     def close(self) -> None:
         self.bell.close()

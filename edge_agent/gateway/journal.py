@@ -6,6 +6,7 @@ fleet. Each row points to the same bearing's row before it, which gives one bear
 
 import sqlite3
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any, NamedTuple
 
 from pydantic_core import from_json, to_json
@@ -13,9 +14,12 @@ from pydantic_core import from_json, to_json
 from edge_agent.monitor.ledger import Sample
 from edge_agent.monitor.reading import Reading
 
-Row = tuple[int, int, int, int, int, float, bytes]
+Row = tuple[int, int, int, int, int, float, str]
 
-_COLUMNS = "id, previous, bearing, life, use, age, CAST(body AS BLOB)"
+_COLUMNS = "id, previous, bearing, life, use, age, body"
+_AT_ONCE = 50
+_ONE = "INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?)"
+_MANY = _ONE + ", (?, ?, ?, ?, ?, ?, ?)" * (_AT_ONCE - 1)
 
 
 class Entry(NamedTuple):
@@ -26,7 +30,7 @@ class Entry(NamedTuple):
     use: int
     age: float
     """The bearing's age once it had taken this reading."""
-    body: bytes
+    body: str
 
     def reading(self, asset: str) -> Reading:
         features, time, age, running, arrival, *more = from_json(self.body)
@@ -43,13 +47,13 @@ class Entry(NamedTuple):
         return Sample(self.age, arrival if time is None else time, features | held)
 
 
-def encode(reading: Reading, features: dict[str, float]) -> bytes:
+def encode(reading: Reading, features: dict[str, float]) -> str:
     own = reading.features
     body: tuple[Any, ...] = (own, reading.time, reading.age, reading.running, reading.arrival)
     if features is not own or reading.meter is not None or reading.hold is not None or reading.void:
         held = {name: value for name, value in features.items() if own.get(name) != value}
         body += (reading.meter, reading.hold, reading.void, reading.offline, held)
-    return to_json(body)
+    return to_json(body).decode()
 
 
 class Journal:
@@ -63,9 +67,11 @@ class Journal:
         ).fetchone()[0]
 
     def write(self) -> None:
-        self._database.executemany(
-            "INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, CAST(? AS TEXT))", self.pending
-        )
+        rows = self.pending
+        whole = len(rows) - len(rows) % _AT_ONCE
+        for start in range(0, whole, _AT_ONCE):  # Half the cost of one statement for each row.
+            self._database.execute(_MANY, [*chain.from_iterable(rows[start : start + _AT_ONCE])])
+        self._database.executemany(_ONE, rows[whole:])
 
     def get(self, row_id: int) -> Entry | None:
         if self.pending and row_id >= self.pending[0][0]:

@@ -124,18 +124,18 @@ class Link:
         client.on_connect = self._on_connect
         client.on_subscribe = self._on_subscribe
         client.on_message = self._on_message
-        client.on_publish = lambda _c, _u, mid, code, _p: self._listener.published(mid, code)
         access.connect(client, durable=True)
         return client
 
     def read(self, readable: bool) -> None:
-        """Move what has arrived into the inbox, up to one window of it."""
+        """Move what has arrived into the inbox, half a window at most: the rest is on its way."""
         client, wire, inbox = self.client, self.wire, self.inbox
         if client is None or wire is None or self.full:
             return None
         if readable:
             wire.wake()
         limit = len(inbox) + WINDOW // 2
+        client.on_publish = self._on_publish
         while not wire.dry and len(inbox) < limit and self._inbox_bytes < MAX_INBOX_BYTES:
             try:
                 failed = client.loop_read()
@@ -150,10 +150,11 @@ class Link:
         return taken
 
     def acknowledge(self, messages: Sequence[tuple[Client, int, int]]) -> None:
-        current = self.client
-        for client, mid, qos in messages:
-            if client is current:
-                client.ack(mid, qos)
+        if self.wire is not None:
+            current = self.client
+            self.wire.acknowledge(
+                [mid for client, mid, qos in messages if qos and client is current]
+            )
 
     def publish(self, topic: str, payload: bytes, qos: int = 0, retain: bool = False) -> int:
         """Only while online. Returns the message's id."""
@@ -163,6 +164,8 @@ class Link:
     def flush(self) -> None:
         if self.client is not None and self.wire is not None:
             if self.client.want_write():
+                # paho would build costly arguments to say that a QoS 0 message has been sent.
+                self.client.on_publish = None
                 self.client.loop_write()
             try:
                 self.wire.flush()
@@ -256,6 +259,9 @@ class Link:
             self._ungranted.discard(topic)
             if not self._ungranted:
                 self._troubles.end("subscription")
+
+    def _on_publish(self, _c: Client, _: Any, mid: int, code: ReasonCode, _p: Any) -> None:
+        self._listener.published(mid, code)
 
     def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
         try:

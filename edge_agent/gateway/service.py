@@ -103,10 +103,11 @@ class Service:
                 writing.append(wire.sock)
         if link.inbox and not self.blocked:
             wait = 0.0
+        busy = time.monotonic() - self.beat
         readable = select.select(reading, writing, [], wait)[0]
         link.read(wire is not None and wire.sock in readable)
         if bell in readable:
-            self.errands.run()
+            self.errands.run(busy)  # In a flood, scrapes get as much time as deciding does.
 
     def _commit_when_due(self, now: float) -> float:
         """Returns how long the loop may sleep."""

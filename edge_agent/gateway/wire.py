@@ -7,11 +7,14 @@ paho reads each packet in three calls and writes each acknowledgement in one. It
 import io
 import socket
 import ssl
+import struct
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 _CHUNK = 1 << 16
+_PUBACK = 0x4002_0000
 _WOULD_BLOCK = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 
 
@@ -64,6 +67,10 @@ class Wire:
         self._received.truncate()
         self._received.seek(0)
         return self._received.read(size)
+
+    def acknowledge(self, mids: Sequence[int]) -> None:
+        """Queue a PUBACK for each message. paho's own `ack` does no more, but slowly."""
+        self.unsent += struct.pack(f"!{len(mids)}I", *[_PUBACK | mid for mid in mids])
 
     def flush(self) -> None:
         """Send what the socket will take now. Raises OSError."""

@@ -16,7 +16,7 @@ def advance(
     settings, odometer, health = profile.settings, life.odometer, life.health
     features = reading.features if whole and life.parts is None else _assemble(life, reading, whole)
     running = _is_running(life, reading, features, profile)
-    if life.previous is None and odometer.meter is None:
+    if life.order.age is None and life.previous is None and odometer.meter is None:
         _start_first_life(life, reading, profile)
     was_running, age, fell = odometer.running, odometer.age, odometer.fell
     if not reading.features and life.order.age is not None:
@@ -37,7 +37,8 @@ def advance(
     if was_running and life.readings:
         gap = (odometer.age - age) * (profile.seconds or 0.0)
         if reading.arrival is not None and health.heard is not None:
-            gap = max(gap, reading.arrival - health.heard)
+            waited = reading.arrival - health.heard
+            gap = waited if waited > gap else gap
         health.learn_pace(gap, profile)
     health.seen = health.heard = reading.arrival
     health.readings += 1
@@ -72,7 +73,7 @@ def _is_running(life: Life, reading: Reading, features: dict[str, float], profil
 
 def _start_first_life(life: Life, reading: Reading, profile: Profile) -> None:
     """Allow for the running that the first bearing did before it was monitored."""
-    if reading.age is not None or life.order.age is not None:
+    if reading.age is not None:
         return
     if not life.readings:
         life.odometer.age = max(life.odometer.age, profile.age_at_start)

@@ -36,9 +36,9 @@ class Health:
         return max(5 * self.pace, SECONDS["hour"])
 
     def learn_pace(self, gap: float, profile: Profile) -> None:
-        if gap <= self.pace:
-            self.pace = max(gap, 0.95 * self.pace)
-        elif self.readings < PERSISTENCE:
+        if gap < 0.95 * self.pace:
+            self.pace *= 0.95
+        elif gap < 5 * self.pace or self.readings < PERSISTENCE:
             self.pace = gap
         else:  # One long outage must not make the next go unnoticed.
             self.pace = min(gap, self.silence(profile))

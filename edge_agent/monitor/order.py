@@ -80,7 +80,8 @@ class Order:
         if self.age is None:
             return Verdict.JUMP if age > profile.bundle.setting.horizon else Verdict.NEXT
         if age > self.age:
-            return self._judge_rise(age - self.age, time, profile)
+            small = age - self.age <= JUMP * profile.interval
+            return Verdict.NEXT if small else self._judge_rise(age - self.age, time, profile)
         if age < self.age:
             return Verdict.OLD
         if later or part:
@@ -103,7 +104,7 @@ class Order:
         return Verdict.OLD if self.began is not None and time < self.began else None
 
     def _judge_rise(self, rise: float, time: float | None, profile: Profile) -> Verdict:
-        if rise <= JUMP * profile.interval or rise <= JUMP * self.step:
+        if rise <= JUMP * self.step:
             return Verdict.NEXT
         if time is None or self.time is None or profile.seconds is None:
             return Verdict.JUMP

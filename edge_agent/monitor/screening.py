@@ -51,7 +51,7 @@ def check_sensor(
     """Returns the values of the bundle's features, if the reading has them all."""
     life, profile = bearing.life, bearing.profile
     try:
-        values = tuple([features[name] for name in profile.features])
+        values = tuple(map(features.__getitem__, profile.features))
     except KeyError:
         if trouble := life.health.lack(features, whole, profile):
             alerts.raise_(bearing, "sensor", "missing", wording.sensor(bearing, trouble))

@@ -1,6 +1,6 @@
 """What the HTTP threads ask of the service loop. Large answers are made a slice at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from operator import itemgetter
 from typing import Any, TypeVar
@@ -12,7 +12,7 @@ from edge_agent.gateway.web.summaries import summary, urgency
 from edge_agent.monitor.bearing import Bearing
 
 _T = TypeVar("_T")
-_SLICE = 400
+_SLICE = 200
 
 
 class Views:
@@ -22,7 +22,7 @@ class Views:
 
     def metrics(self) -> list[bytes]:
         chunks = [self._service.errands.call(self._daemon_metrics.render)]
-        slices = list(self._by_slices(bearing_metrics.render))
+        slices = self._by_slices(bearing_metrics.render)
         for family in bearing_metrics.FAMILIES:
             chunks += [bearing_metrics.header(family), *(each[family] for each in slices)]
         return chunks
@@ -41,9 +41,9 @@ class Views:
 
     def _by_slices(
         self, work: Callable[[Sequence[Bearing]], _T], bearings: Sequence[Bearing] | None = None
-    ) -> Iterator[_T]:
-        call = self._service.errands.call
+    ) -> list[_T]:
+        errands = self._service.errands
         if bearings is None:
-            bearings = call(lambda: list(self._service.monitor.bearings.values()))
-        for start in range(0, len(bearings), _SLICE):
-            yield call(partial(work, bearings[start : start + _SLICE]))
+            bearings = errands.call(lambda: list(self._service.monitor.bearings.values()))
+        starts = range(0, len(bearings), _SLICE)
+        return errands.call_each([partial(work, bearings[at : at + _SLICE]) for at in starts])
