@@ -7,7 +7,7 @@ its age and no cost.
 
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import gammaincc
@@ -103,7 +103,7 @@ def total(outcomes: Iterable[Outcome]) -> Outcome:
     return Outcome(*np.sum(list(outcomes), axis=0))
 
 
-def mean_life(lives: Sequence[Outcome], lifetime: Weibull | None = None) -> Outcome:
+def mean_life(lives: Sequence[Outcome], lifetime: Weibull) -> Outcome:
     """The mean of whole lives, by Kaplan and Meier's weights.
 
     A plain total makes an unflagged suspension free, which flatters a policy beside baselines
@@ -121,7 +121,7 @@ def mean_life(lives: Sequence[Outcome], lifetime: Weibull | None = None) -> Outc
     weights = -np.diff(surviving, axis=0, prepend=1.0)
     parts = (np.take_along_axis(part, order, 0) for part in (failures, replacements, running))
     mean = Outcome(*((weights * part).sum(axis=0) for part in parts))
-    if lifetime is None or not unended.any():
+    if not unended.any():
         return mean
     failing = mean.failures / np.maximum(1 - unended, 1e-12)
     spent = np.minimum(lifetime.cumulative_hazard(running.max(axis=0)), 100)
@@ -134,3 +134,12 @@ def outcomes(traces: Sequence[Trace], thresholds: Array, setting: Setting) -> li
     return [
         life_outcome(life.alert_ages(thresholds), life.end, life.failed, setting) for life in traces
     ]
+
+
+def costed(lives: Sequence[Outcome], setting: Setting, costs: Costs) -> dict[str, Any]:
+    """The figures of one policy over whole lives, with the standard error of its cost rate."""
+    results = mean_life(lives, setting.lifetime).results(costs, setting.interval)
+    cost = np.array([life.cost(costs, setting.interval)[0] for life in lives])
+    length = np.array([life.length(costs)[0] for life in lives])
+    spread = np.sqrt(((cost - cost.sum() / length.sum() * length) ** 2).sum())
+    return results | {"standard_error": float(spread / length.sum()), "lives": len(lives)}

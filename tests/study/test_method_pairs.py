@@ -9,6 +9,7 @@ from edge_agent.errors import InputError
 from edge_agent.study.pipeline import build, study_histories
 from edge_agent.study.spec import load_study
 from tests.study.examples import example
+from tests.study.wear.pumps import cut, pump_study, pumps
 
 
 def test_planning_costs_about_what_the_exact_risk_limit_does_and_draws_its_curve():
@@ -41,3 +42,15 @@ def test_on_public_data_both_models_beat_age_replacement_on_held_out_lives(data,
         summary = build(replace(study, kind=kind, model=model, policy=policy), lives).summary
         json.dumps(summary, allow_nan=False)
         assert summary["cost_rate"] < 0.8 * summary["baselines"]["age"]["cost_rate"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "policy"),
+    [("exponential", {"kind": "cost_rate"}), ("hazard", {"kind": "risk", "costed_on": "lives"})],
+)
+def test_bearings_that_still_run_are_not_free(kind, policy):
+    fleet = sorted(pumps(24), key=lambda unit: unit.end)
+    lives = fleet[:6] + [cut(unit, 0.7 * unit.end) for unit in fleet[6:]]
+    summary = build(pump_study(kind, policy=policy), lives).summary
+    # With the longest lives left free, these came to a third of perfect foresight's cost.
+    assert summary["cost_rate"] > 0.85 * summary["baselines"]["perfect_foresight"]["cost_rate"]

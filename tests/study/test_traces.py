@@ -42,7 +42,8 @@ def test_setup_inspections_and_repair_times_enter_the_cost_rate():
 
 def test_a_suspension_passes_its_weight_to_the_lives_that_ran_longer():
     ends = [(10, True), (20, False), (30, True), (50, True)]
-    mean = mean_life([life_outcome(np.array([np.inf]), *end, SETTING) for end in ends])
+    lives = [life_outcome(np.array([np.inf]), *end, SETTING) for end in ends]
+    mean = mean_life(lives, SETTING.lifetime)
     assert mean.failures[0] == pytest.approx(1)
     assert mean.running[0] == pytest.approx(10 / 4 + (30 + 50) * 3 / 8)
 

@@ -12,7 +12,7 @@ from edge_agent.prognostics.model import Model
 from edge_agent.schema import validate
 from edge_agent.study.history import History
 from edge_agent.study.job import Curve, Fitted, Job, Optimum
-from edge_agent.study.traces import forecasts, life_outcome, mean_life
+from edge_agent.study.traces import costed, forecasts, life_outcome
 from edge_agent.units import span
 
 _MOST_LIVES, _FEWEST_LIVES, _INSPECTIONS = 2000, 100, 20_000
@@ -45,15 +45,10 @@ def optimise(job: Job, fitted: Fitted) -> Optimum:
         ordered = call.age + call.due_in - setting.lead_time if call else math.inf
         outcomes.append(life_outcome(np.array([ordered]), life.end, life.failed, setting))
         job.progress("Costing the policy", done, len(lives))
-    results = mean_life(outcomes).results(costs, setting.interval)
-    spent, lasted = np.array(
-        [(each.cost(costs, setting.interval)[0], each.length(costs)[0]) for each in outcomes]
-    ).T
-    error = float(np.linalg.norm(spent - spent.sum() / lasted.sum() * lasted) / lasted.sum())
     source = "held-out lives" if fitted.held_out else "simulated lives"
-    basis = {"standard_error": error, "costed_on": source, "lives": len(lives)}
+    results = costed(outcomes, setting, costs) | {"costed_on": source}
     curve = _curve(policy, calls, study.time_unit)
-    return Optimum(parameters, {"threshold": None, **results, **basis}, curve)
+    return Optimum(parameters, {"threshold": None, **results}, curve)
 
 
 def _first_call(policy: CostRatePolicy, model: Model, life: History, readings: int) -> _Call | None:

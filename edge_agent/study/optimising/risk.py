@@ -45,7 +45,7 @@ def optimise(job: Job, fitted: Fitted) -> Optimum:
     curve = cost_curve(lives, setting, study.costs, margin=True)
     limits = np.array([best.results["threshold"], options.threshold or np.exp(curve.level)])
     each = outcomes(lives, np.log(limits), setting)
-    typical = mean_life(each)
+    typical = mean_life(each, setting.lifetime)
     by_states, by_lives = (typical.results(study.costs, setting.interval, at) for at in (0, 1))
     best.results["held_out"] = by_states
     if options.costed_on == "states" or not (options.costed_on or _first_is_dearer(study, each)):

@@ -14,7 +14,7 @@ from edge_agent.study.thresholds.critical import CriticalTimes
 from edge_agent.study.thresholds.numerical import Integral
 from edge_agent.study.thresholds.pool import simulated_pool
 from edge_agent.study.thresholds.scale import spaced, to_scale
-from edge_agent.study.traces import Outcome, Trace, mean_life, outcomes, trace
+from edge_agent.study.traces import Outcome, Trace, costed, mean_life, outcomes, trace
 
 _INSPECTIONS = 4_000_000
 """How many inspections one simulation with correlated errors draws."""
@@ -86,12 +86,7 @@ def from_lives(
 def cost_on_lives(
     traces: Sequence[Trace], setting: Setting, costs: Costs, threshold: float
 ) -> dict[str, Any]:
-    lives = outcomes(traces, np.array([threshold]), setting)
-    results = mean_life(lives, setting.lifetime).results(costs, setting.interval)
-    cost = np.array([life.cost(costs, setting.interval)[0] for life in lives])
-    length = np.array([life.length(costs)[0] for life in lives])
-    spread = np.sqrt(((cost - cost.sum() / length.sum() * length) ** 2).sum())
-    return results | {"standard_error": float(spread / length.sum()), "lives": len(lives)}
+    return costed(outcomes(traces, np.array([threshold]), setting), setting, costs)
 
 
 def _last_chance(life: Trace, setting: Setting) -> float:
