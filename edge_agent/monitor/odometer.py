@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from edge_agent.monitor.order import DECADE
+from edge_agent.monitor.order import DECADE, SKEW
 from edge_agent.monitor.profile import Profile
 from edge_agent.monitor.reading import Reading
 from edge_agent.units import SECONDS
@@ -41,7 +41,8 @@ class Odometer:
         if time is not None:
             if self.time is not None:
                 elapsed = time - self.time
-            if elapsed >= 0 or not self.own_time:
+            # To follow two clocks back and forth would count their difference again and again.
+            if elapsed >= 0 or (elapsed < -SKEW and reading.time is None and not self.own_time):
                 self.time = time
         if reading.age is not None:
             self._follow_counter(reading.age)

@@ -139,3 +139,13 @@ def test_history_sent_after_the_present_values_is_late(rig):
     rig.send(0.2, hold=1e9, at=0)
     rig.send(0.3, hold=1e9, at=2)
     assert rig.send(9.0, at=1) == "late"
+
+
+@pytest.mark.parametrize("skew", [-HOUR, -60.0, 60.0])
+def test_a_flag_on_another_clock_adds_no_age_to_unstamped_readings(rig, skew):
+    rig = rig()
+    for minute in range(1441):
+        rig.now = START + 60 * minute
+        rig.send(0.1 + minute * 1e-6, commit=False)
+        rig.send(running=True, time=rig.now + skew, commit=False)
+    assert rig.age == pytest.approx(1, abs=0.001)
