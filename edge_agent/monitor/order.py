@@ -128,6 +128,8 @@ class Order:
             if self.age is not None and reading.age > self.age:
                 self.step = reading.age - self.age
             self.age = reading.age
+        elif not leading:
+            return  # It says nothing for or against the sensor's odd stamps.
         if self.held:
             self.held = []
         self.run = None

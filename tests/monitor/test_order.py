@@ -157,3 +157,19 @@ def test_setting_the_gateways_clock_ages_no_bearing_and_raises_no_alert(rig, ste
 def test_a_unit_that_no_clock_measures_needs_an_age(rig):
     rig = rig(wear_bundle(time_unit="cycle"))
     assert [rig.send(0.1, at=1), rig.send(0.1, age=1)] == ["no_age", "accepted"]
+
+
+def test_a_flag_on_another_topic_does_not_keep_odd_stamps_from_being_believed(rig):
+    jumped, set_back = rig(), rig()
+    for age in (1, 2, 70, 71):
+        jumped.send(0.1, age=age)
+        jumped.send(running=True)
+    assert jumped.age == 71
+
+    set_back.send(0.1, at=0)
+    for minute in range(4, 25, 4):
+        set_back.now = START + 60 * minute
+        set_back.send(running=True)
+        outcome = set_back.send(0.1, time=60.0 * minute)
+    assert outcome == "accepted"
+    assert set_back.age < 0.1
