@@ -143,7 +143,7 @@ class Order:
             start, reach = self.age or 0.0, profile.bundle.setting.horizon
         if self.held:
             before = stamp_of(self.held[-1])
-            if not 0 < stamp - before <= before - start:
+            if not 0 < stamp - before <= JUMP * (before - start):
                 self.held = []
         self.held.append(reading)
         needed = 2 if stamp_of(self.held[0]) - start <= reach else 5

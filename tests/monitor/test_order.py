@@ -173,3 +173,10 @@ def test_a_flag_on_another_topic_does_not_keep_odd_stamps_from_being_believed(ri
         outcome = set_back.send(0.1, time=60.0 * minute)
     assert outcome == "accepted"
     assert set_back.age < 0.1
+
+
+def test_route_data_far_sparser_than_the_interval_loses_no_reading(rig):
+    rig = rig(wear_bundle(inspection_interval=1))
+    for age in (0, 28, 59, 89):
+        rig.send(0.04 * age, age=age)
+    assert [state["age"] for state in rig.states] == [0, 28, 59, 89]
