@@ -115,6 +115,11 @@ class Order:
         assert self.old_age is not None
         if self.age is not None and (reading.arrival or 0.0) > self.old_until:
             return False
+        now = reading.arrival if reading.time is None else reading.time
+        if now and profile.seconds and self.began and self.began > SANE_CLOCK:
+            could_have_run = (now - self.began) / profile.seconds
+            if age <= 1.1 * could_have_run:
+                return False
         rise = age - (self.age or 0.0)
         return age > self.old_age / 2 and rise > max(
             self.old_age / 4, 2 * self.step, profile.interval

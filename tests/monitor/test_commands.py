@@ -173,3 +173,13 @@ def test_a_reported_failure_alerts_ends_the_life_at_its_age_and_can_be_withdrawn
     rig.send(0.0, age=12)
     rig.command("replaced")
     assert rig.store.database.execute("SELECT age, failed FROM lives").fetchall() == [(10, 1)]
+
+
+def test_an_age_that_the_new_bearing_has_had_time_to_reach_is_its_own(rig):
+    rig = rig()
+    rig.send(0.5, age=45)
+    rig.command("replaced")
+    for age in (30, 60, 90):
+        rig.now += 30 * DAY
+        assert rig.send(0.01 * age, age=age) == "accepted"
+        assert rig.age == age
