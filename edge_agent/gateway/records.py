@@ -8,7 +8,7 @@ from typing import Any
 from pydantic_core import from_json
 
 from edge_agent.gateway.journal import Entry, Journal
-from edge_agent.monitor.ledger import Sample, Use
+from edge_agent.monitor.ledger import Sample, Since, Use
 from edge_agent.monitor.reading import Reading
 from edge_agent.units import iso_time
 
@@ -96,10 +96,7 @@ class Records:
             if head() == done:
                 return
 
-    def since(
-        self, asset: str, key: int, life: int, head: int, time: float
-    ) -> tuple[float | None, list[Reading]]:
-        """A life's last known age at `time`, and its readings after that, oldest first."""
+    def since(self, asset: str, key: int, life: int, head: int, time: float) -> Since:
         later: list[Reading] = []
         for entry in self.journal.back_from(head):
             if entry.life < life:
@@ -109,8 +106,18 @@ class Records:
             if (entry.sample().time or 0.0) > time:
                 later.append(entry.reading(asset))
             elif entry.use <= Use.IDLE:
-                return entry.age, later[::-1]
+                return Since(entry.age, self._was_running(entry), later[::-1])
         ages = [
             found["age"] for found in self.inspections(key, life) if (found["time"] or 0.0) <= time
         ]
-        return max(ages, default=None), later[::-1]
+        return Since(max(ages, default=0.0), True, later[::-1])
+
+    def _was_running(self, last: Entry) -> bool:
+        for entry in self.journal.back_from(last.id):
+            if entry.use == Use.RUNNING:
+                return True
+            if entry.use == Use.IDLE:
+                reading = entry.reading("")
+                if reading.running is not None or reading.features:
+                    return bool(reading.running)
+        return True

@@ -19,7 +19,7 @@ from edge_agent.gateway.snapshots import dump_life, load_life
 from edge_agent.gateway.topics import Topics, fill
 from edge_agent.gateway.writes import Memory, Writes
 from edge_agent.monitor.bearing import Bearing, Life
-from edge_agent.monitor.ledger import Ending, Ledger, Match, Sample, Use
+from edge_agent.monitor.ledger import Ending, Ledger, Match, Sample, Since, Use
 from edge_agent.monitor.prognosis import Outlook
 from edge_agent.monitor.reading import Reading
 from edge_agent.monitor.state import state_of
@@ -162,7 +162,7 @@ class Store(Ledger):
     def just_stored(self, bearing: Bearing, reading: Reading) -> bool:
         return self.past.just_stored(self._place(bearing).head, reading)
 
-    def since(self, bearing: Bearing, time: float) -> tuple[float | None, list[Reading]]:
+    def since(self, bearing: Bearing, time: float) -> Since:
         place = self._place(bearing)
         return self.records.since(bearing.asset, place.key, bearing.life.number, place.head, time)
 

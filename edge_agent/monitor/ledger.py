@@ -41,6 +41,14 @@ class Ending(NamedTuple):
     note: str | None
 
 
+class Since(NamedTuple):
+    """A life as it was last known at some time, and its stored readings after that, in order."""
+
+    age: float
+    running: bool
+    readings: list[Reading]
+
+
 class Ledger:
     """This one keeps nothing and remembers nothing. The gateway's is backed by its database."""
 
@@ -76,9 +84,9 @@ class Ledger:
         """Whether this very reading was stored a moment ago, in any life."""
         return False
 
-    def since(self, bearing: Bearing, time: float) -> tuple[float | None, list[Reading]]:
-        """This life's last known age at `time`, and its stored readings after it, in order."""
-        return None, []
+    def since(self, bearing: Bearing, time: float) -> Since:
+        """This life, split at `time`."""
+        return Since(0.0, True, [])
 
     def samples(self, bearing: Bearing) -> Iterator[Sample | None]:
         """This life so far, in order. None is a pause in a long search.

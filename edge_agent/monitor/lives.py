@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from edge_agent.monitor import advice, screening, wording
 from edge_agent.monitor.bearing import Bearing, Life
-from edge_agent.monitor.ledger import Ending
+from edge_agent.monitor.ledger import Ending, Since
 from edge_agent.monitor.monitor import Monitor
 from edge_agent.monitor.odometer import Odometer
 from edge_agent.monitor.order import LASTING, SANE_CLOCK, Order
@@ -16,7 +16,7 @@ from edge_agent.units import SECONDS
 
 def fail(monitor: Monitor, bearing: Bearing, time: float | None, now: float) -> None:
     life = bearing.life
-    life.failed_at = (_split(monitor, bearing, time)[0], now if time is None else time)
+    life.failed_at = (_split(monitor, bearing, time).age, now if time is None else time)
     message = wording.failed(bearing)
     if alert := life.alerts.get("replace"):
         alert.message = message
@@ -37,7 +37,7 @@ def renew(
 ) -> None:
     """Start a new life. Readings stored since `time` move into it."""
     old, profile = bearing.life, bearing.profile
-    age, moved = _split(monitor, bearing, time)
+    age, running, moved = _split(monitor, bearing, time)
     began = _when(old, time, now)
     end_age, end_time = old.failed_at or (age, began)
     monitor.ledger.life_ended(bearing, Ending(end_age, end_time, failed, note))
@@ -50,12 +50,11 @@ def renew(
         highest=old.highest + 1,
         previous=old.number,
         order=Order(began, lead=old.order.lead, old_until=now + LASTING),
-        odometer=Odometer(time=began, own_time=odometer.own_time, running=odometer.running),
+        odometer=Odometer(time=began, own_time=odometer.own_time, running=running),
         health=replace(old.health, heard=now, last=(), repeats=0, lacking=0),
-        parts=old.parts and Parts(running=None if moved else old.parts.running),
+        parts=old.parts and Parts(running=_flag_before(moved, old.parts.running, running)),
     )
     if moved:
-        bearing.life.odometer.running = True
         bearing.life.order.old_age = age if old.order.age is not None else None
     else:
         bearing.life.odometer.meter = odometer.meter
@@ -76,7 +75,7 @@ def undo(monitor: Monitor, bearing: Bearing) -> str | None:
         return f"the failure of {bearing.asset} is withdrawn"
     if life.previous is None:
         return None
-    _, readings = monitor.ledger.since(bearing, float("-inf"))
+    readings = monitor.ledger.since(bearing, float("-inf")).readings
     old = monitor.ledger.reopen(bearing, life.previous)
     if old is None:
         return None
@@ -92,13 +91,17 @@ def undo(monitor: Monitor, bearing: Bearing) -> str | None:
     return f"the replacement of {bearing.asset} is undone; life {old.number} goes on"
 
 
-def _split(monitor: Monitor, bearing: Bearing, time: float | None) -> tuple[float, list[Reading]]:
-    """The bearing's age at `time`, and the readings since."""
+def _split(monitor: Monitor, bearing: Bearing, time: float | None) -> Since:
     odometer = bearing.life.odometer
     if time is None or odometer.time is None or time >= odometer.time:
-        return odometer.age, []
-    age, later = monitor.ledger.since(bearing, time)
-    return age or 0.0, later
+        return Since(odometer.age, odometer.running, [])
+    return monitor.ledger.since(bearing, time)
+
+
+def _flag_before(moved: list[Reading], flag: bool | None, running: bool) -> bool | None:
+    """The run flag that was held before these readings, given the one that is held after them."""
+    parts = (each for each in moved if each.hold is not None or not each.features)
+    return running if flag is not None and any(each.running is not None for each in parts) else flag
 
 
 def _when(life: Life, given: float | None, now: float) -> float | None:

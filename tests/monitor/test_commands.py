@@ -183,3 +183,22 @@ def test_an_age_that_the_new_bearing_has_had_time_to_reach_is_its_own(rig):
         rig.now += 30 * DAY
         assert rig.send(0.01 * age, age=age) == "accepted"
         assert rig.age == age
+
+
+@pytest.mark.parametrize("sensor_sleeps", [True, False])
+@pytest.mark.parametrize("start", [40, 99])
+def test_a_back_dated_replacement_knows_that_the_pump_stood_still(rig, sensor_sleeps, start):
+    prompt, tardy = rig(), rig()
+    for each in (prompt, tardy):
+        for day in range(46):
+            if day in (0, 10, start):
+                each.send(running=day != 10, at=day)
+            if not (sensor_sleeps and 10 <= day < start):
+                each.send(0.01 * day, at=day + 0.1)
+            if day == 12 and each is prompt:
+                each.now = START + 12.5 * DAY
+                each.command("replaced")
+    tardy.now = START + 46 * DAY
+    assert tardy.command("replaced", time=START + 12.5 * DAY) == "done"
+    assert tardy.age == prompt.age == pytest.approx(max(0, 45.1 - start))
+    assert tardy.state == prompt.state
