@@ -37,8 +37,8 @@ def renew(
 ) -> None:
     """Start a new life. Readings stored since `time` move into it."""
     old, profile = bearing.life, bearing.profile
-    age, running, moved = _split(monitor, bearing, time)
     began = _when(old, time, now)
+    age, running, moved = _split(monitor, bearing, None if time is None else began)
     end_age, end_time = old.failed_at or (age, began)
     monitor.ledger.life_ended(bearing, Ending(end_age, end_time, failed, note))
     _clear_all(monitor, bearing, "it has been replaced")
@@ -108,8 +108,12 @@ def _when(life: Life, given: float | None, now: float) -> float | None:
     """The time of a replacement, on the readings' own clock."""
     time, seen = life.odometer.time, life.health.seen
     apart = time is not None and seen is not None and abs(time - seen) > SECONDS["hour"]
-    if given is not None and not (apart and abs(given - now) < SECONDS["minute"]):
-        return given
+    if given is not None:
+        if abs(given - now) >= SECONDS["minute"]:
+            return given
+        if not apart:
+            # What had arrived by then is the old bearing's, even if its clock runs ahead.
+            return max(given, time or given) if seen is not None and seen <= given else given
     return max(now, time or now) if now > SANE_CLOCK and not apart else time
 
 

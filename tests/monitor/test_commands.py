@@ -202,3 +202,13 @@ def test_a_back_dated_replacement_knows_that_the_pump_stood_still(rig, sensor_sl
     assert tardy.command("replaced", time=START + 12.5 * DAY) == "done"
     assert tardy.age == prompt.age == pytest.approx(max(0, 45.1 - start))
     assert tardy.state == prompt.state
+
+
+@pytest.mark.parametrize("ahead", [30.0, 600.0])
+def test_a_replacement_now_moves_no_reading_of_a_sensor_whose_clock_is_ahead(rig, ahead):
+    rig = wear_out(rig(), "at")
+    rig.send(3.9, time=rig.now + ahead)
+    rig.now += 5
+    rig.command("replaced", time=rig.now)
+    assert (rig.state["life"], rig.state["quality"]) == (2, "none")
+    assert rig.send(0.1, time=rig.now + ahead) == "accepted"
