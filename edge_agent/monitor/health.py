@@ -26,6 +26,8 @@ class Health:
     """How many readings in a row have lacked a feature."""
     strays: int | None = 0
     """How many first readings were far out of range; None once one was within it."""
+    held_checked: float = 0.0
+    """When a part with none of the bundle's features last counted as a reading here."""
 
     def silence(self, profile: Profile) -> float:
         """How many seconds without a reading mean that the sensor is silent."""

@@ -157,7 +157,12 @@ class Monitor:
             force = bool(profile.limits) and screening.check_limits(
                 alerts, bearing, reading.features
             )
-            values = screening.check_sensor(alerts, bearing, features, whole or bool(reading.void))
+            if whole or not {*reading.features, *reading.void}.isdisjoint(profile.features):
+                values = screening.check_sensor(
+                    alerts, bearing, features, whole or bool(reading.void)
+                )
+            else:
+                values = screening.check_held(alerts, bearing, features)
             prognosis = life.prognosis
             if values is not None and prognosis.bundle == profile.bundle.id:
                 age = life.odometer.age

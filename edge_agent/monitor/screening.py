@@ -4,7 +4,7 @@ from edge_agent.monitor import wording
 from edge_agent.monitor.alerts import Alerts, key_of
 from edge_agent.monitor.bearing import Bearing
 from edge_agent.monitor.guard import Trips, excess
-from edge_agent.units import span
+from edge_agent.units import SECONDS, span
 
 WORSE = 0.25
 """How much further past a limit, as a share of it, brings back a dismissed alert."""
@@ -66,6 +66,21 @@ def check_sensor(
             else:
                 alerts.clear(bearing, key_of("sensor", subject), "its readings look sound again")
     return values
+
+
+def check_held(
+    alerts: Alerts, bearing: Bearing, features: dict[str, float]
+) -> tuple[float, ...] | None:
+    """As `check_sensor`, for a part that brings none of the bundle's features.
+
+    A speed may come every second beside a slow sensor, so such parts count only now and then.
+    """
+    profile, health, now = bearing.profile, bearing.life.health, bearing.life.odometer.time or 0.0
+    complete = all(name in features for name in profile.features)
+    if abs(now - health.held_checked) >= (profile.settings.silent_after or SECONDS["hour"]):
+        health.held_checked = now
+        return check_sensor(alerts, bearing, features, whole=not complete)
+    return tuple(features[name] for name in profile.features) if complete else None
 
 
 def check_silence(alerts: Alerts, bearing: Bearing, now: float, listening: float) -> None:

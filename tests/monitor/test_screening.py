@@ -104,3 +104,24 @@ def test_a_value_that_leaves_the_fitted_range_later_is_the_bearings_doing(rig):
     for age, value in ((10, 0.4), (20, 60.0), (30, 70.0), (40, 80.0)):
         rig.send(value, age=age)
     assert rig.changes == [("replace", "raised")]
+
+
+def test_a_fast_tag_beside_a_slow_sensor_is_no_sensor_trouble(rig):
+    rig = rig()
+    for second in range(0, 7200, 5):
+        part = {"at": second / DAY, "hold": HOUR, "commit": False}
+        rig.send(more={"rpm": 2950.0 + second % 7}, **part)
+        if second % 600 == 300:
+            rig.send(0.1 + second * 1e-6, **part)
+    rig.commit()
+    assert rig.alerts == []
+
+
+@pytest.mark.parametrize(("first", "subject"), [(None, "missing"), (0.1, "stuck")])
+def test_a_sensor_that_says_nothing_while_other_tags_go_on_is_noticed(rig, first, subject):
+    rig = rig(stuck_after=5)
+    rig.send(first, more={"rpm": 2950.0}, at=0, hold=1e9)
+    for minute in range(1, 360):
+        rig.send(more={"rpm": 2950.0 + minute % 7}, at=minute / 1440, hold=1e9, commit=False)
+    rig.commit()
+    assert [alert["subject"] for alert in rig.alerts] == [subject]
