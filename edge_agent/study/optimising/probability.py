@@ -52,7 +52,11 @@ class _Single(NamedTuple):
 def optimise(job: Job, fitted: Fitted) -> Optimum:
     study = job.study
     options = validate(Options, study.policy, study.path, "policy")
-    single = _single(job, fitted, options)
+    own = _models_own_threshold(fitted)
+    if options.threshold is None and own is not None:
+        single = _single(job, fitted, options.model_copy(update={"threshold": own}))
+    else:
+        single = _single(job, fitted, options)
     threshold, second = single.best.threshold, options.opportunity_threshold
     results, curve, notes = single.best.results, single.best.curve, single.notes
     if options.group_size > 1:
@@ -61,7 +65,8 @@ def optimise(job: Job, fitted: Fitted) -> Optimum:
         alone = threshold
         if options.threshold is None or second is None:
             # Failures are too few on recorded lives to search again without losing the margin.
-            fixed = alone if results["costed_on"] == "held-out lives" else options.threshold
+            settled = own is not None or results["costed_on"] == "held-out lives"
+            fixed = alone if settled else options.threshold
             low, high = (float(from_scale(to_scale(alone) + step)) for step in (-2.5, 2.0))
             firsts = candidates(fixed, max(low, second or 0), max(high, second or 0))
             seconds = candidates(second, max(1e-7 * alone, 1e-14), firsts[-1])
@@ -95,6 +100,12 @@ def optimise(job: Job, fitted: Fitted) -> Optimum:
         group_size=options.group_size,
     )
     return Optimum(parameters, {"threshold": threshold} | results, curve, tuple(notes))
+
+
+def _models_own_threshold(fitted: Fitted) -> float | None:
+    """It has the model's margin, which a group or a cost cap is no reason to give up."""
+    chosen = fitted.optimum.parameters if fitted.optimum else None
+    return chosen.threshold if isinstance(chosen, ProbabilityParameters) else None
 
 
 def _single(job: Job, fitted: Fitted, options: Options) -> _Single:

@@ -127,3 +127,12 @@ def test_what_the_study_gives_is_kept():
 @pytest.mark.parametrize("policy", ["limit", "cost_rate"])
 def test_other_policies_work_on_its_forecasts(policy):
     assert ratio(build(pump_study(policy={"kind": policy}), TRAINING).bundle, UNSEEN) < 1.6
+
+
+@pytest.mark.parametrize(
+    "policy", [{"cost_cap": 30}, {"opportunity_threshold": 0.01}, {"group_size": 2}]
+)
+def test_other_policy_keys_leave_the_threshold_and_its_margin_alone(policy):
+    lives = pumps(8)
+    alone = build(pump_study(), lives).summary["threshold"]
+    assert build(pump_study(policy=policy), lives).summary["threshold"] == alone
