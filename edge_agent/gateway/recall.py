@@ -14,6 +14,8 @@ MAX_KNOWN = 200_000
 """How many stamps are kept in all. It also bounds how far back one search goes."""
 JUST_NOW = 20_000
 """A redelivered reading is among this many of the latest rows."""
+_ANY = ""
+"""A whole reading is in order with every other, whatever features they have."""
 
 
 @dataclass
@@ -23,8 +25,8 @@ class _Known:
     """The rows after `tail`, up to `head`, have been read."""
     stamps: dict[int, int] = field(default_factory=dict)
     """The hash of each reading's life and stamp, with that of its values."""
-    oldest: Reading | None = None
-    """The earliest accepted reading among them."""
+    oldest: dict[str, Reading] = field(default_factory=dict)
+    """For each feature, the earliest accepted reading among them that has it."""
     lives: set[int] = field(default_factory=set)
 
 
@@ -39,15 +41,19 @@ class Recall:
 
     def match(self, head: int, life: int, reading: Reading) -> Match:
         known = self._catch_up(reading.asset, head)
+        identity, name = _identity(life, reading), next(iter(reading.features), _ANY)
         for entry in self._journal.back_from(known.tail):
-            # A reading is stored after every accepted one that is older than itself.
-            if entry.life < life or _before(known.oldest, reading) or len(known.stamps) > MAX_KNOWN:
+            if entry.life < life or identity in known.stamps or len(known.stamps) > MAX_KNOWN:
+                break
+            # A value is stored after every accepted one of its name that is older than itself.
+            if _before(known.oldest.get(name) or known.oldest.get(_ANY), reading):
                 break
             stored = self._learn(known, entry, reading.asset)
             known.tail = entry.previous
-            if entry.life == life and entry.use <= Use.IDLE and stored.hold is None:
-                known.oldest = stored
-        found = known.stamps.get(_identity(life, reading))
+            if entry.life == life and entry.use <= Use.IDLE:
+                names = [*stored.features, _ANY] if stored.hold is None else stored.features
+                known.oldest |= dict.fromkeys(names, stored)
+        found = known.stamps.get(identity)
         if found is None:
             return Match.NONE
         return Match.EXACT if found == _values(reading) else Match.STAMP

@@ -8,7 +8,6 @@ from edge_agent.monitor.ledger import Ending, Since
 from edge_agent.monitor.monitor import Monitor
 from edge_agent.monitor.odometer import Odometer
 from edge_agent.monitor.order import LASTING, SANE_CLOCK, Order
-from edge_agent.monitor.parts import Parts
 from edge_agent.monitor.prognosis import Prognosis
 from edge_agent.monitor.reading import Reading
 from edge_agent.units import SECONDS
@@ -52,7 +51,8 @@ def renew(
         order=Order(began, lead=old.order.lead, old_until=now + LASTING),
         odometer=Odometer(time=began, own_time=odometer.own_time, running=running),
         health=replace(old.health, heard=now, last=(), repeats=0, lacking=0),
-        parts=old.parts and Parts(running=_flag_before(moved, old.parts.running, running)),
+        parts=old.parts
+        and old.parts.renewed(began, _flag_before(moved, old.parts.running, running)),
     )
     if moved:
         bearing.life.order.old_age = age if old.order.age is not None else None

@@ -90,8 +90,8 @@ class Monitor:
         part = reading.hold is not None or not reading.features
         news = part and (life.parts is None or life.parts.is_news(reading))
         verdict = life.order.judge(reading, bearing.profile, news)
-        if part and not news and verdict in (Verdict.NEXT, Verdict.SAME):
-            verdict = Verdict.OLD
+        if part and not news and verdict in (Verdict.NEXT, Verdict.SAME, Verdict.OLD):
+            verdict = Verdict.SAME if life.parts and life.parts.is_latest(reading) else Verdict.OLD
         # By its age alone, an earlier bearing's reading can look like this one's next.
         if (
             life.previous is not None

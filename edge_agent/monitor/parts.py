@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from edge_agent.monitor.order import stamp_of
+from edge_agent.monitor.order import SANE_CLOCK, stamp_of
 from edge_agent.monitor.reading import Reading
 
 MAX_HELD = 512
@@ -20,20 +20,23 @@ class Parts:
     """Each feature's last value, and the time at which it expires."""
     running: bool | None = None
 
+    def renewed(self, began: float | None, running: bool | None) -> "Parts":
+        """For the next life: no values, but the times that a polled tag may go on repeating."""
+        times = {name: at for name, at in self.stamps.items() if SANE_CLOCK < at <= (began or 0.0)}
+        return Parts(times, running=running)
+
     def is_news(self, reading: Reading) -> bool:
         if reading.time is None and reading.age is None:
             return True
         return bool(self._news(reading))
 
+    def is_latest(self, reading: Reading) -> bool:
+        """Whether it only repeats the last of each of its values, as a polled tag does."""
+        stamp = _stamp(reading)
+        return all(self.stamps.get(name) == stamp for name in _names(reading))
+
     def _news(self, reading: Reading) -> list[str]:
-        names = [*reading.features, *reading.void]
-        for name, given in (
-            (_RUNNING, reading.running is not None),
-            (_METER, reading.meter is not None),
-            (_OFFLINE, reading.offline),
-        ):
-            if given:
-                names.append(name)
+        names = _names(reading)
         if reading.time is None and reading.age is None:
             return names
         stamp = _stamp(reading)
@@ -60,6 +63,18 @@ class Parts:
 
     def good(self, now: float) -> dict[str, float]:
         return {name: value for name, (value, until) in self.values.items() if now <= until}
+
+
+def _names(reading: Reading) -> list[str]:
+    names = [*reading.features, *reading.void]
+    for name, given in (
+        (_RUNNING, reading.running is not None),
+        (_METER, reading.meter is not None),
+        (_OFFLINE, reading.offline),
+    ):
+        if given:
+            names.append(name)
+    return names
 
 
 def _stamp(reading: Reading) -> float:

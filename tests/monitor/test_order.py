@@ -180,3 +180,32 @@ def test_route_data_far_sparser_than_the_interval_loses_no_reading(rig):
     for age in (0, 28, 59, 89):
         rig.send(0.04 * age, age=age)
     assert [state["age"] for state in rig.states] == [0, 28, 59, 89]
+
+
+@pytest.mark.parametrize(
+    ("fields", "outcome"),
+    [
+        ({"running": True, "at": 0}, "duplicate"),
+        ({"energy": 0.1, "hold": HOUR, "at": 0.998}, "duplicate"),
+        ({"energy": 0.1, "at": 0.9985}, "late"),
+    ],
+    ids=["a flag with the time of its last change", "a redelivered tag", "back-fill"],
+)
+def test_an_old_tag_does_not_set_off_a_search_of_the_whole_life(rig, fields, outcome):
+    rig = rig()
+    rig.send(running=True, at=0)
+    for n in range(1001):
+        rig.send(0.1, hold=HOUR, at=n / 1000, commit=False)
+    rig.commit()
+    queries = []
+    rig.store.database.set_trace_callback(queries.append)
+    assert rig.send(**fields, commit=False) == outcome
+    assert len(queries) < 10
+
+
+def test_a_polled_flag_that_last_changed_in_the_life_before_is_a_duplicate(rig):
+    rig = rig()
+    rig.send(running=True, at=0)
+    rig.send(0.1, at=1)
+    rig.command("replaced")
+    assert rig.send(running=True, at=0) == "duplicate"
