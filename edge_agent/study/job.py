@@ -62,6 +62,8 @@ class Fitted:
 
     The readings have just that model's features.
     """
+    calibrated: bool = False
+    """Whether the fitter has itself measured the forecast's bands out of fold, and says so."""
     guard: tuple[Limit, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
     """More for `model` in `optimize --json`, such as standard errors."""
@@ -85,6 +87,16 @@ class Fitted:
             return list(self.held_out)
         model = self.model()
         return [(life, model) for life in self.simulate(np.random.default_rng(seed), count)]
+
+    def lives_on_one_scale(self, job: Job, count: int) -> list[tuple[History, Model]]:
+        """As `lives`, but all with the bundle's own model, for a policy that compares a level.
+
+        A model fitted without some units may choose another signal, with another unit.
+        """
+        if not self.held_out:
+            return self.lives(count)
+        model = self.model()
+        return [(unit.select(self.parameters.features), model) for unit in job.histories]
 
 
 @dataclass(frozen=True)

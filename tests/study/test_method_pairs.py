@@ -9,7 +9,7 @@ from edge_agent.errors import InputError
 from edge_agent.study.pipeline import build, study_histories
 from edge_agent.study.spec import load_study
 from tests.study.examples import example
-from tests.study.wear.pumps import cut, pump_study, pumps
+from tests.study.wear.pumps import cut, pump_study, pumps, ratio
 
 
 def test_planning_costs_about_what_the_exact_risk_limit_does_and_draws_its_curve():
@@ -54,3 +54,10 @@ def test_bearings_that_still_run_are_not_free(kind, policy):
     summary = build(pump_study(kind, policy=policy), lives).summary
     # With the longest lives left free, these came to a third of perfect foresight's cost.
     assert summary["cost_rate"] > 0.85 * summary["baselines"]["perfect_foresight"]["cost_rate"]
+
+
+def test_a_limit_is_in_the_unit_of_the_bundles_signal_whatever_each_fold_chose():
+    study = pump_study("exponential", policy={"kind": "limit"})
+    built = build(study, pumps(6, seed=3))
+    assert len({model.parameters.signal for _, model in built.fitted.held_out}) > 1
+    assert ratio(built.bundle, pumps(15, seed=77)) < 1.5

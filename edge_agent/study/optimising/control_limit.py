@@ -47,7 +47,7 @@ class SignalProcess(Protocol):
 def optimise(job: Job, fitted: Fitted) -> Optimum:
     study, costs = job.study, job.study.costs
     options = validate(Options, study.policy, study.path, "policy")
-    full = _scenarios(study, options, fitted)
+    full = _scenarios(job, options, fitted)
     lowest = min(float(np.median(full.paths[:, 0])), float(np.nextafter(full.failure_level, 0)))
     limits = np.linspace(lowest, full.failure_level, 501)[1:]
     started = time.process_time()
@@ -127,7 +127,8 @@ def _comparison(found: dict[str, Any]) -> str:
     )
 
 
-def _scenarios(study: Study, options: Options, fitted: Fitted) -> Scenarios:
+def _scenarios(job: Job, options: Options, fitted: Fitted) -> Scenarios:
+    study = job.study
     try:
         horizon = duration(options.horizon, study.time_unit) / study.interval
     except ValueError as error:
@@ -144,7 +145,7 @@ def _scenarios(study: Study, options: Options, fitted: Fitted) -> Scenarios:
     if isinstance(fitted.simulate, SignalProcess):
         paths, failure_level = _drawn(study, options, fitted.simulate, steps)
     else:
-        paths, failure_level = _from_lives(study, options, fitted, steps)
+        paths, failure_level = _from_lives(job, options, fitted, steps)
     chances = np.full(len(paths), 1 / len(paths))
     return Scenarios(paths, chances, failure_level, horizon, study.lead_time / study.interval)
 
@@ -167,13 +168,14 @@ def _drawn(
     return paths, process.failure_level
 
 
-def _from_lives(study: Study, options: Options, fitted: Fitted, steps: int) -> tuple[Paths, float]:
+def _from_lives(job: Job, options: Options, fitted: Fitted, steps: int) -> tuple[Paths, float]:
     """The level that the model reports over whole lives, with a failure as a level above all."""
+    study = job.study
     if options.start_level is not None:
         raise study.error("policy.start_level", "this model's lives start as they do; remove it")
     ages = study.interval * np.arange(1, steps + 1)
     rows = []
-    for life, model in fitted.lives(options.scenarios or _WHOLE_LIVES):
+    for life, model in fitted.lives_on_one_scale(job, options.scenarios or _WHOLE_LIVES):
         seen = trace(model, life, fitted.smoothing_readings, lambda each: each.level or 0.0)
         if len(seen.ages) and (life.failed or life.end >= ages[-1]):
             latest = np.searchsorted(seen.ages, ages + 1e-3 * study.interval, "right") - 1

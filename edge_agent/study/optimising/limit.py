@@ -29,7 +29,7 @@ def optimise(job: Job, fitted: Fitted) -> Optimum:
     options = validate(LimitOptions, job.study.policy, job.study.path, "policy")
     lives = [
         trace(model, life, fitted.smoothing_readings, _level)
-        for life, model in fitted.lives(_SIMULATED_LIVES)
+        for life, model in fitted.lives_on_one_scale(job, _SIMULATED_LIVES)
     ]
     if not any(life.failed and len(life.ages) for life in lives):
         raise job.study.error("policy", "a limit is costed on failures with readings; add [data]")
