@@ -11,6 +11,7 @@ import numpy as np
 from edge_agent import __version__
 from edge_agent.bundle import Bundle, Manifest
 from edge_agent.policies.registry import check_pair
+from edge_agent.study.bands import band_warnings
 from edge_agent.study.baselines import baselines
 from edge_agent.study.history import History
 from edge_agent.study.job import Built, Fitted, Job, Optimum, Progress, quiet
@@ -28,9 +29,15 @@ def study_histories(study: Study) -> list[History]:
 
 
 def build(
-    study: Study, histories: Sequence[History] | None = None, progress: Progress = quiet
+    study: Study,
+    histories: Sequence[History] | None = None,
+    progress: Progress = quiet,
+    check_bands: bool = True,
 ) -> Built:
-    """Fit and optimise what the study leaves out. The same input gives the same bundle."""
+    """Fit and optimise what the study leaves out. The same input gives the same bundle.
+
+    `check_bands` only adds a note, so a backtest, which scores the bands itself, saves the time.
+    """
     if histories is None:
         histories = study_histories(study)
     lifetime = study.lifetime or fit_lifetime(histories, study.lifetime_shape)
@@ -39,6 +46,8 @@ def build(
         fitted, optimum = _solve_smoothed(job)
     else:
         fitted, optimum = _solve(job)
+    if check_bands:
+        fitted = replace(fitted, notes=(*fitted.notes, *band_warnings(fitted)))
     summary = _summarise(job, fitted, optimum)
     bundle = None if fitted.lacks else _bundle(job, fitted, optimum, summary)
     return Built(job, fitted, optimum, summary, bundle)

@@ -99,7 +99,7 @@ def _run_kind(study: Study, split: Sequence[Fold], progress: Progress) -> list[R
         for done, fold in enumerate(split):
             progress(task, done, len(split))
             try:
-                built = build(study, fold.training)
+                built = build(study, fold.training, check_bands=False)
             except InputError as error:
                 raise InputError(f"{error} (with {fold.held_out[0].unit} held out)") from None
             if built.bundle is None:

@@ -63,6 +63,7 @@ def fit(job: Job) -> Fitted:
         setting,
         chosen.training.smoothing,
         held_out=forecaster.held_out,
+        calibrated=True,
         guard=alarm_guard(options.alarm_level),
         details={"candidates": compared},
         notes=tuple(notes),

@@ -43,6 +43,7 @@ def fit(job: Job) -> Fitted:
         training.smoothing,
         default_policy="limit",
         held_out=forecaster.held_out,
+        calibrated=True,
         guard=alarm_guard(alarms),
         notes=(note, forecaster.note),
         optimum=optimum,

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from edge_agent.study.backtest import Run, run_life
+from edge_agent.study.bands import bands
 from edge_agent.study.job import Built
 from edge_agent.study.report.accuracy import assumed_accuracy, measured_accuracy
 from edge_agent.study.report.cost_plots import Bar, cost_bars, cost_curve
@@ -14,7 +15,6 @@ from edge_agent.study.report.page import Html, bullets, captioned, section, tag,
 from edge_agent.study.report.recommendation import recommendation
 from edge_agent.study.report.weibull_plot import weibull_plot
 from edge_agent.study.report.wording import study_facts
-from edge_agent.study.traces import forecasts
 from edge_agent.units import figure, span
 
 _EXAMPLES = 4
@@ -114,9 +114,7 @@ def _accuracy(built: Built, runs: list[Run], origin: str) -> Html:
     fitted, held_out = built.fitted, []
     for life, model in fitted.held_out:
         if life.failed:
-            made = forecasts(model, life, fitted.smoothing_readings)
-            rows = [(age, *forecast.remaining_life()) for age, forecast in made]
-            ages, _, p05, p50, p95 = np.array(rows, dtype=float).reshape(-1, 5).T
+            ages, p05, p50, p95 = bands(model, life, fitted.smoothing_readings)
             held_out.append(Run(life, None, ages=ages, p05=p05, p50=p50, p95=p95))
     if held_out:
         return measured_accuracy(held_out, "Each life was forecast by a model fitted without it.")
