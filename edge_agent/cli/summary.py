@@ -10,15 +10,18 @@ from edge_agent.study.job import Built
 from edge_agent.units import span
 
 _WIDTH = 100
-# Results that the sentences and the table already give. Any other is listed by its key.
+# Results that the sentences, the table or the notes give. Any other is listed by its key.
 _TOLD = {
     *("threshold", "opportunity_threshold", "group_size", "cost_rate", "standard_error"),
     *("failure_fraction", "mean_cycle", "costed_on", "lives", "saving_over_singly"),
+    *("expected_cost", "run_to_failure_cost", "horizon", "replacement_shares", "wear_index"),
+    *("reduction", "seconds", "cost_cap", "meets_cost_cap"),
 }
-_UNTOLD = ("kind", "file", "accuracy")
+# Working parts of a model, which `--json` has.
+_UNTOLD = ("kind", "file", "accuracy", "signal", "offset", "index", "table", "states", "candidates")
 _COMPARED = {
-    "held_out": "The same, on held-out lives",
-    "without_smoothing": "The same, without smoothing",
+    "without_smoothing": "Without smoothing",
+    "held_out": "This policy, on held-out lives",
     "singly": "Each bearing on its own",
     "error_model": "By the error model",
     "constant_error": "With a constant error",
@@ -35,6 +38,8 @@ def print_summary(built: Built) -> None:
         print_table(header, _rows(summary))
         print()
         _paragraph(" ".join(_outcome(summary)))
+    else:
+        _print_horizon(summary)
     print()
     life = summary["lifetime"]
     _paragraph(f"Life: Weibull, {_listed(life)}", "  ")
@@ -52,11 +57,18 @@ def print_summary(built: Built) -> None:
 
 def _advice(built: Built) -> str:
     summary, policy = built.summary, built.summary["policy"]
+    threshold, unit = summary["threshold"], summary["time_unit"]
+    if threshold is None:
+        return "replace a bearing at the time that costs least, planned anew at each inspection."
+    if policy["kind"] == "risk":
+        return (
+            "replace a bearing when its risk, the hazard times the extra cost of a failure, "
+            f"reaches {threshold:.4g} per {unit}."
+        )
     if policy["kind"] != "probability":
-        threshold = summary.get("threshold")
-        where = "" if threshold is None else f", at a threshold of {threshold:.4g}"
-        return f"replace a bearing by the {policy['kind']} policy{where}."
-    window = span(built.fitted.setting.window, summary["time_unit"])
+        verb = "falls to" if policy.get("direction") == "falling" else "reaches"
+        return f"replace a bearing when its signal {verb} {threshold:.4g}."
+    window = span(built.fitted.setting.window, unit)
     advice = (
         f"replace a bearing when its chance of failing within {window} reaches "
         f"{_percent(policy['threshold'])}."
@@ -67,6 +79,32 @@ def _advice(built: Built) -> str:
             f"{_percent(policy['opportunity_threshold'])} or more."
         )
     return advice
+
+
+def _print_horizon(summary: dict[str, Any]) -> None:
+    cost, unplanned = summary["expected_cost"], summary["run_to_failure_cost"]
+    rows = [("This policy", f"{summary['threshold']:.3g}", _cost(cost))]
+    if raw := summary.get("without_smoothing"):
+        label = _COMPARED["without_smoothing"]
+        rows.append((label, f"{raw['threshold']:.3g}", _cost(raw["expected_cost"])))
+    rows.append(("Run to failure", "", _cost(unplanned)))
+    print()
+    horizon = span(summary["horizon"], summary["time_unit"])
+    print_table(["Policy", "Threshold", f"Cost over {horizon}"], rows)
+    print()
+    told = [f"Of the lives that end in that time, {summary['failure_fraction']:.1%} fail."]
+    if reduced := summary.get("reduction"):
+        saved = summary["seconds"]["saved"]
+        distances = ", ".join(
+            f"{distance:.2g} in {name.replace('_', ' ')}"
+            for name, distance in reduced["distance"].items()
+        )
+        told.append(
+            f"The reduction keeps {reduced['kept']:,} of {reduced['scenarios']:,} scenarios and "
+            f"{'saves' if saved >= 0 else 'adds'} {abs(saved):.2g} CPU-seconds. Its distance from "
+            f"the full set, from 0 to 1, is {distances}."
+        )
+    _paragraph(" ".join(told))
 
 
 def _rows(summary: dict[str, Any]) -> Iterator[list[str]]:
@@ -95,6 +133,11 @@ def _outcome(summary: dict[str, Any]) -> Iterator[str]:
     yield f"This costs {abs(saving):.0%} {'less' if saving >= 0 else 'more'} than {other}."
     if age["interval"] is None:
         yield "No fixed age would do better than that."
+    if summary["cost_rate"] < summary["baselines"]["perfect_foresight"]["cost_rate"]:
+        yield (
+            "It cannot stay below perfect foresight: these lives are longer than the Weibull life, "
+            "which the baselines come from."
+        )
     if "saving_over_singly" in summary:
         yield (
             f"Costs are for all {summary['group_size']} bearings; sharing visits saves "
@@ -104,7 +147,10 @@ def _outcome(summary: dict[str, Any]) -> Iterator[str]:
         yield f"A bearing serves {span(summary['mean_cycle'], summary['time_unit'])} on average."
     if "costed_on" in summary:
         count = f"{summary['lives']:,}" if "lives" in summary else "the"
-        yield f"The cost comes from {count} {summary['costed_on']}."
+        basis = "model's states" if summary["costed_on"] == "states" else summary["costed_on"]
+        yield f"The cost comes from {count} {basis}."
+    if summary.get("meets_cost_cap"):
+        yield f"It meets the cost cap of {_cost(summary['cost_cap'])}."
     if summary.get("standard_error"):
         yield f"Its standard error is {summary['standard_error']:.2g}."
 

@@ -8,11 +8,15 @@ import pytest
 
 from edge_agent.bundle import load_bundle
 from edge_agent.cli import main
+from edge_agent.cli.summary import print_summary
 from edge_agent.demo.pumps import FEATURES, simulate_life, write_histories
 from edge_agent.monitor.replay import replay
+from edge_agent.prognostics.weibull import Weibull
 from edge_agent.study.history import History
+from edge_agent.study.pipeline import build
 from tests.conftest import ROOT
 from tests.prognostics.networks import linear_network
+from tests.study.wear.pumps import pump_study, pumps
 
 MODELS = ROOT / "models"
 GOULD = str(MODELS / "gould_pump.toml")
@@ -85,3 +89,20 @@ def test_the_ready_bundle_says_it_is_simulated_and_warns_late_but_in_time_on_fre
         warnings.append(end - due)
     assert np.mean(np.array(warnings) > 0) >= 0.97
     assert 10 < np.median(warnings) < 40
+
+
+def test_a_finite_horizon_is_told_in_words(tmp_path, capsys):
+    text = (MODELS / "finite_horizon.toml").read_text().replace("100000", "2000")
+    (tmp_path / "study.toml").write_text(text.replace('"none"', '"output"'))
+    assert main(["optimize", str(tmp_path / "study.toml")]) == 0
+    words = " ".join(capsys.readouterr().out.split())
+    assert "replace a bearing when its signal reaches 0.0" in words
+    assert "Policy Threshold Cost over 300 minutes This policy" in words
+    assert "of 2,000 scenarios" in words
+    assert not any(raw in words for raw in ("control_limit", "weights", "Replacement shares"))
+
+
+def test_a_cost_below_perfect_foresight_is_not_left_unexplained(capsys):
+    short = Weibull(scale=400, shape=2)
+    print_summary(build(pump_study(lifetime=short), pumps(8)))
+    assert "cannot stay below perfect foresight" in " ".join(capsys.readouterr().out.split())
