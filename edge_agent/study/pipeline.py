@@ -76,15 +76,19 @@ def _solve_smoothed(job: Job) -> tuple[Fitted, Optimum]:
     plain = replace(job, study=replace(job.study, model=job.study.model | {"smoothing": "none"}))
     smoothed, unsmoothed, notes = smooth(plain)
     fitted, optimum = _solve(smoothed)
-    raw = _solve(plain)[1].results
-    if optimum.results.get("costed_on") == "held-out lives":  # Like is compared with like.
+    results, raw = optimum.results, _solve(plain)[1].results
+    if results.get("costed_on") != raw.get("costed_on"):
+        # A model's own figure says nothing beside one from lives, so both take the lives'.
+        if "held_out" in results:
+            results = results | results["held_out"] | {"costed_on": "held-out lives"}
+            del results["held_out"]
         raw = raw | raw.get("held_out", {})
     without = {key: raw[key] for key in ("threshold", "cost_rate", "expected_cost") if key in raw}
     smoothing = {"smoothing": "weibull_fr", "unsmoothed": unsmoothed}
     parameters = fitted.parameters.model_copy(update=smoothing)
     return (
         replace(fitted, parameters=parameters, notes=(*fitted.notes, *notes)),
-        replace(optimum, results=optimum.results | {"without_smoothing": without}),
+        replace(optimum, results=results | {"without_smoothing": without}),
     )
 
 

@@ -8,6 +8,7 @@ from edge_agent.study.pipeline import build, study_histories
 from edge_agent.study.smoothing import smooth, smooth_life
 from edge_agent.study.traces import forecasts
 from tests.study.examples import example
+from tests.study.wear.pumps import pumps
 
 
 @pytest.fixture(scope="module")
@@ -48,3 +49,14 @@ def test_the_bundle_smooths_readings_as_training_did_and_leaves_a_falling_featur
 
     live = chances(built.bundle.model, turned[0])
     assert live == pytest.approx(chances(built.bundle.model.model, trained))
+
+
+def test_both_costs_come_from_held_out_lives_if_either_does():
+    smoothed, plain = (
+        build(example(name, lead_time=10), pumps(12, seed=6)).summary
+        for name in ("pump_smoothed", "pump_hazard")
+    )
+    assert smoothed["costed_on"] == plain["costed_on"] == "held-out lives"
+    # The states' own figure would make smoothing look 15% the dearer.
+    without = smoothed["without_smoothing"]["cost_rate"]
+    assert smoothed["cost_rate"] == pytest.approx(without, rel=0.01)
