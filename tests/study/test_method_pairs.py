@@ -61,3 +61,8 @@ def test_a_limit_is_in_the_unit_of_the_bundles_signal_whatever_each_fold_chose()
     built = build(study, pumps(6, seed=3))
     assert len({model.parameters.signal for _, model in built.fitted.held_out}) > 1
     assert ratio(built.bundle, pumps(15, seed=77)) < 1.5
+
+
+def test_an_opportunity_threshold_that_can_never_act_is_pointed_out():
+    study = pump_study("exponential", policy={"opportunity_threshold": 0.5})
+    assert "no bearing will share a visit" in " ".join(build(study, pumps(6)).summary["notes"])

@@ -84,6 +84,11 @@ def optimise(job: Job, fitted: Fitted) -> Optimum:
     elif second is not None:
         results["opportunity_threshold"] = second
         notes.append("The opportunity threshold is used as given; add a `group_size` to cost it.")
+    if (options.opportunity_threshold or 0) >= threshold:
+        notes.append(
+            f"Warning: the opportunity threshold is not below the threshold, {figure(threshold)}, "
+            "so no bearing will share a visit; lower it, or leave it out and give a `group_size`."
+        )
     if options.cost_cap is not None:
         met = results["cost_rate"] <= options.cost_cap
         results |= {"cost_cap": options.cost_cap, "meets_cost_cap": met}
