@@ -69,7 +69,10 @@ class Order:
         elif not 0 <= age <= profile.max_age:
             return Verdict.WILD_AGE
         if time is not None and (verdict := self._judge_time(time, reading.arrival, profile)):
-            return verdict
+            # A run flag is the pump's, so it holds even if it last changed before this life.
+            flag = part and reading.running is not None and not (reading.features or reading.void)
+            if verdict is not Verdict.OLD or not flag:
+                return verdict
         later = time is not None and (self.time is None or time > self.time)
         if age is None:
             if later or part or time is None:

@@ -149,3 +149,11 @@ def test_a_flag_on_another_clock_adds_no_age_to_unstamped_readings(rig, skew):
         rig.send(0.1 + minute * 1e-6, commit=False)
         rig.send(running=True, time=rig.now + skew, commit=False)
     assert rig.age == pytest.approx(1, abs=0.001)
+
+
+def test_a_flag_that_last_changed_before_the_bearing_went_in_still_holds(rig):
+    rig = rig(installed="2026-01-01T00:00:00Z")
+    rig.send(running=False, at=-2)
+    rig.send(running=True, at=30)
+    rig.send(0.1, at=31)
+    assert rig.age == 1
