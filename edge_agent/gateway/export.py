@@ -48,7 +48,7 @@ def export(directory: Path, target: Path, pattern: str = "*") -> Exported:
                 table = csv.writer(file)
                 table.writerow(["unit", "age", "time", *map(_text, features)])
                 for unit in units:
-                    for age, time, values in _rows(records, unit, heads):
+                    for age, time, values, _ in _rows(records, unit, heads):
                         table.writerow([unit.name, age, _time(time), *map(values.get, features)])
                         count += 1
             _write_events(target / "events.csv", units)

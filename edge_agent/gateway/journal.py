@@ -44,7 +44,8 @@ class Entry(NamedTuple):
         """The reading as the monitor used it: at the bearing's age, and with any held values."""
         features, time, _, _, arrival, *more = from_json(self.body)
         held = more[-1] if more else {}
-        return Sample(self.age, arrival if time is None else time, features | held)
+        part = features if not features or (more and more[1] is not None) else None
+        return Sample(self.age, arrival if time is None else time, features | held, part)
 
 
 def encode(reading: Reading, features: dict[str, float]) -> str:

@@ -32,6 +32,8 @@ class Sample(NamedTuple):
     age: float
     time: float | None
     features: dict[str, float]
+    part: dict[str, float] | None = None
+    """Where it was only part of a reading, the features that it brought itself."""
 
 
 class Ending(NamedTuple):

@@ -149,7 +149,6 @@ class Monitor:
     def _accept(self, bearing: Bearing, reading: Reading) -> None:
         life, profile, alerts = bearing.life, bearing.profile, self.alerts
         whole = reading.hold is None and bool(reading.features)
-        before = life.odometer.age
         features, usable = advance(alerts, bearing, reading, whole)
         self.ledger.reading(bearing, reading, Use.RUNNING if usable else Use.IDLE, features)
         outlook = None
@@ -166,8 +165,8 @@ class Monitor:
             prognosis = life.prognosis
             if values is not None and prognosis.bundle == profile.bundle.id:
                 age = life.odometer.age
-                if not whole and age == before and prognosis.inspector.window:
-                    prognosis.inspector.window.pop()  # It completes the reading before it.
+                if not whole:
+                    prognosis.make_way(reading.features, age, profile)
                 identity = (bearing.asset, life.number)
                 outlook = prognosis.take(identity, age, life.odometer.time, values, profile, force)
         if outlook is not None:

@@ -38,6 +38,12 @@ class Prognosis:
     note: str | None = None
     state: bytes | None = None
 
+    def make_way(self, part: dict[str, float], age: float, profile: Profile) -> None:
+        """A part that completes or only repeats the reading before it takes that one's place."""
+        window = self.inspector.window
+        if window and (age == self.inspector.last_age or part.keys().isdisjoint(profile.features)):
+            window.pop()
+
     def take(
         self,
         identity: tuple[str, int],

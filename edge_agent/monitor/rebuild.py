@@ -25,12 +25,14 @@ def rebuild(monitor: Monitor, bearing: Bearing) -> Iterator[None]:
     waiting = []
     for sample in monitor.ledger.samples(bearing):
         if sample is not None:
-            age, time, features = sample
+            age, time, features, part = sample
             force = any(name in trips.tripped for name in trips.check(profile.limits, features))
             if decided_until is not None and age <= decided_until:
                 never_stored -= features.keys()
             if all(name in features for name in profile.features):
                 values = tuple(features[name] for name in profile.features)
+                if part is not None:
+                    fresh.make_way(part, age, profile)
                 outlook = fresh.take(identity, age, time, values, profile, force)
                 if outlook is not None and (decided_until is None or age > decided_until):
                     waiting.append((outlook, features))

@@ -69,3 +69,16 @@ def test_a_bundle_in_another_time_unit_is_refused(rig):
     with pytest.raises(InputError, match='build it with time_unit = "day"'):
         rig.reload(wear_bundle(time_unit="hour"))
     assert rig.send(0.1, at=3) == "accepted"
+
+
+@pytest.mark.parametrize("rebuilt", [False, True])
+def test_other_tags_do_not_repeat_a_spike_into_the_median(rig, rebuilt):
+    rig = rig(wear_bundle(name="first" if rebuilt else "wear"))
+    for day in range(10):
+        rig.send(running=True, at=day)
+        rig.send(9.0 if day == 9 else 0.1 * day, hold=DAY, at=day)
+        for tenth in range(1, 10):
+            rig.send(more={"rpm": 2950.0}, hold=DAY, at=day + tenth / 10)
+    rig.send(1.0, hold=DAY, at=10)
+    rig.reload(wear_bundle())
+    assert rig.state["features"] == {"energy": pytest.approx(0.8)}
