@@ -48,7 +48,9 @@ def test_fixed_covariates_match_the_published_flexsurv_fit(data):
 def test_irregular_visits_match_lifelines(data):
     names = ["log_bili", "albumin", "log_protime", "edema", "years_at_entry"]
     lives = read_histories(FILES, data / "pbcseq", names, "day")
-    model = build(to_fit("hazard", names, {"bands": 3}, interval=1.0), lives).summary["model"]
+    model = build(
+        to_fit("hazard", names, {"bands": 3}, interval=1.0), lives, check_bands=False
+    ).summary["model"]
     assert model["shape"] == pytest.approx(1.07785, abs=1e-5)
     weights = [1.12106, -1.39174, 3.21315, 0.60941, 0.04576]
     assert model["weights"] == pytest.approx(weights, abs=2e-5)
@@ -56,7 +58,7 @@ def test_irregular_visits_match_lifelines(data):
 
 
 def test_known_parameters_and_their_limit_are_recovered(simulated):
-    summary = build(to_fit("hazard", ["P1H_Par5"]), simulated).summary
+    summary = build(to_fit("hazard", ["P1H_Par5"]), simulated, check_bands=False).summary
     model, errors = summary["model"], summary["model"]["standard_errors"]
     assert model["shape"] == pytest.approx(3.394, abs=3 * errors["shape"])
     assert model["scale"] == pytest.approx(2757, abs=3 * errors["scale"])
@@ -129,7 +131,7 @@ def test_features_far_from_zero_give_the_same_forecasts(simulated):
 
 def said(lives):
     """The notes and assumptions of a build, whose figures must all be finite."""
-    summary = build(to_fit("hazard", lives[0].features), lives).summary
+    summary = build(to_fit("hazard", lives[0].features), lives, check_bands=False).summary
     json.dumps(summary, allow_nan=False)
     return summary["model"], " ".join(summary["notes"] + summary["assumptions"])
 

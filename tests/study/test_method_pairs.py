@@ -29,7 +29,9 @@ def test_planning_takes_no_threshold():
 @pytest.mark.parametrize("policy", ["probability", "cost_rate"])
 @pytest.mark.parametrize("name", ["pump_hazard", "pump_cost_rate"])
 def test_on_simulated_pumps_each_pair_beats_age_replacement(name, policy):
-    summary = build(example(name, policy={"kind": policy}, lead_time=5.0)).summary
+    summary = build(
+        example(name, policy={"kind": policy}, lead_time=5.0), check_bands=False
+    ).summary
     assert summary["cost_rate"] < 0.7 * summary["baselines"]["age"]["cost_rate"]
 
 
@@ -39,7 +41,9 @@ def test_on_public_data_both_models_beat_age_replacement_on_held_out_lives(data,
     lives = study_histories(study)
     for kind in ("hazard", "exponential"):
         model, policy = study.model | {"kind": kind}, {"kind": "probability"}
-        summary = build(replace(study, kind=kind, model=model, policy=policy), lives).summary
+        summary = build(
+            replace(study, kind=kind, model=model, policy=policy), lives, check_bands=False
+        ).summary
         json.dumps(summary, allow_nan=False)
         assert summary["cost_rate"] < 0.8 * summary["baselines"]["age"]["cost_rate"]
 
@@ -51,7 +55,7 @@ def test_on_public_data_both_models_beat_age_replacement_on_held_out_lives(data,
 def test_bearings_that_still_run_are_not_free(kind, policy):
     fleet = sorted(pumps(24), key=lambda unit: unit.end)
     lives = fleet[:6] + [cut(unit, 0.7 * unit.end) for unit in fleet[6:]]
-    summary = build(pump_study(kind, policy=policy), lives).summary
+    summary = build(pump_study(kind, policy=policy), lives, check_bands=False).summary
     # With the longest lives left free, these came to a third of perfect foresight's cost.
     assert summary["cost_rate"] > 0.85 * summary["baselines"]["perfect_foresight"]["cost_rate"]
 

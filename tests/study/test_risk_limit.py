@@ -75,8 +75,10 @@ def test_held_out_lives_overrule_states_that_spikes_have_misled(data):
     femto = load_study(data.parent / "studies" / "femto.toml")
     study = replace(femto, kind="hazard", model=femto.model | {"kind": "hazard"})
     lives = study_histories(study)
-    chosen = build(study, lives).summary
-    by_states = build(replace(study, policy={"costed_on": "states"}), lives).summary
+    chosen = build(study, lives, check_bands=False).summary
+    by_states = build(
+        replace(study, policy={"costed_on": "states"}), lives, check_bands=False
+    ).summary
     assert chosen["costed_on"] == "held-out lives"
     assert chosen["cost_rate"] < 0.85 * by_states["held_out"]["cost_rate"]
 

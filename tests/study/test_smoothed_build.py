@@ -17,7 +17,10 @@ def lives():
 
 
 def test_the_cost_is_given_with_and_without_smoothing(lives):
-    smoothed, plain = (build(example(n), lives).summary for n in ("pump_smoothed", "pump_hazard"))
+    smoothed, plain = (
+        build(example(n), lives, check_bands=False).summary
+        for n in ("pump_smoothed", "pump_hazard")
+    )
     assert smoothed["without_smoothing"]["cost_rate"] == plain["cost_rate"]
     assert smoothed["cost_rate"] != plain["cost_rate"]
 
