@@ -84,7 +84,13 @@ def _exchange(
             client.subscribe([fill(topics.state, asset)])
             retained = client.receive(0.5)
             # With no state to be had, the daemon has seen no inspection, so this is a first life.
-            command["life"] = _object(retained[1] if retained else b"").get("life", 1)
+            state = _object(retained[1] if retained else b"")
+            command["life"] = life = state.get("life", 1)
+            unused = life != 1 and state.get("quality") == "none" and not state.get("age")
+            if command["command"] == "replaced" and unused and not state.get("failed"):
+                message = f"{asset} has had no reading since its last replacement; if it really "
+                message += f"was replaced again, add --life {life}"
+                return {"asset": asset, "result": "ignored", "message": message, "life": life}
         client.subscribe([fill(topics.answer, asset)])
         client.publish(fill(topics.command, asset), json.dumps(command))
         deadline = time.monotonic() + arguments.timeout

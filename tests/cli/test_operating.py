@@ -69,6 +69,14 @@ def test_each_action_is_answered_audited_and_safe_to_repeat(daemon, plant, wear,
     assert (done[4]["request"]["note"], done[5]["request"]["by"]) == ("outer race", "night shift")
 
 
+def test_typing_replaced_twice_starts_one_life(daemon, plant, wear, cli):
+    daemon.configure([{"id": "B1", "bundle": wear}]).start()
+    plant.send("B1", *wearing(0, 1))
+    assert "life 2 has begun" in cli("replaced", daemon.config, "B1")
+    assert "add --life 2" in cli("replaced", daemon.config, "B1")
+    assert "life 3 has begun" in cli("replaced", daemon.config, "B1", "--life", 2)
+
+
 def test_export_feeds_a_study(daemon, plant, wear, cli, tmp_path):
     daemon.configure([{"match": "*", "bundle": wear}]).start()
     start = round(time.time()) - 40 * 86400
