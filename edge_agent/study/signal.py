@@ -14,6 +14,7 @@ from edge_agent.errors import InputError
 from edge_agent.prognostics.forecast import Array
 from edge_agent.prognostics.signal import Signal
 from edge_agent.study.history import History
+from edge_agent.study.spec import Study
 
 # Low ones, because a level is of use only if most bearings reach it before they fail.
 _FAILING_QUANTILES = (0.0, 0.1, 0.2, 0.3)
@@ -28,6 +29,20 @@ class Choice:
 
     def levels(self, life: History) -> Array:
         return self.signal.levels(life.select(self.features).values)
+
+
+def given_signal(study: Study, signal: Signal | None) -> Choice:
+    """The signal of a study whose given parameters leave none to choose."""
+    signal = signal or Signal()
+    try:
+        signal.check(study.features)
+    except ValueError:
+        raise study.error(
+            "model.features",
+            "the parameters that are given describe one signal; name one feature, or give "
+            "`signal.weights` a number for each",
+        ) from None
+    return Choice(study.features, signal)
 
 
 def changes(lives: Sequence[History]) -> Array:

@@ -16,7 +16,7 @@ from edge_agent.study.fitting.exponential_lives import ExponentialLives
 from edge_agent.study.fitting.refits import refits
 from edge_agent.study.history import History
 from edge_agent.study.job import SMOOTHING_READINGS, Fitted, Job
-from edge_agent.study.signal import Choice, choose_signal
+from edge_agent.study.signal import Choice, choose_signal, given_signal
 from edge_agent.study.spec import ModelOptions, Study
 
 _KEYS = ("intercept", "slope", "diffusion", "failure_level")
@@ -73,16 +73,7 @@ def _fit(job: Job) -> Fitted:
 def _signal(study: Study, options: Options, lives: Sequence[History]) -> Choice:
     """A signal that rises and is positive. Parameters that are given fix what it must be."""
     if options.signal or any(getattr(options, key) for key in _KEYS):
-        signal = options.signal or Signal()
-        try:
-            signal.check(options.features)
-        except ValueError:
-            raise study.error(
-                "model.features",
-                "the parameters that are given describe one signal; name one feature, or give "
-                "`signal.weights` a number for each",
-            ) from None
-        return Choice(options.features, signal)
+        return given_signal(study, options.signal)
     choice = choose_signal(lives, study.path)
     levels = np.concatenate([choice.levels(life) for life in lives])
     if np.quantile(levels, 0.01) > 0:

@@ -16,7 +16,7 @@ from edge_agent.study.fitting.gamma_lives import GammaLives
 from edge_agent.study.fitting.refits import refits
 from edge_agent.study.history import History
 from edge_agent.study.job import SMOOTHING_READINGS, Fitted, Job
-from edge_agent.study.signal import Choice, choose_signal
+from edge_agent.study.signal import Choice, choose_signal, given_signal
 from edge_agent.study.spec import ModelOptions, Study
 
 _NEEDED = ("shape_rate", "scale", "noise", "failure_level")
@@ -73,13 +73,7 @@ def _signal(study: Study, options: Options, lives: Sequence[History]) -> Choice:
     """A parameter that is given in the signal's unit fixes what the signal must be."""
     if not options.model_fields_set - {*ModelOptions.model_fields, "particles", "shape_rate"}:
         return choose_signal(lives, study.path)
-    signal = options.signal or Signal()
-    try:
-        signal.check(options.features)
-    except ValueError:
-        remedy = "the given parameters describe one signal; name one feature, or give `signal`"
-        raise study.error("model.features", remedy) from None
-    return Choice(options.features, signal)
+    return given_signal(study, options.signal)
 
 
 def _estimate(
