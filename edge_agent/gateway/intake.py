@@ -60,13 +60,11 @@ class Intake:
             except Ignored:
                 self._monitor.counts["ignored"] += 1
             except Rejected as error:
-                self._monitor.counts["rejected"] += 1
-                self._reject(message, error.reason, str(error), now)
+                self._undecoded(message, error.reason, str(error), now)
             except sqlite3.Error:
                 raise
             except Exception as error:  # Left unacknowledged, it would come back for ever.
-                self._monitor.counts["rejected"] += 1
-                self._reject(message, "internal", repr(error), now)
+                self._undecoded(message, "internal", repr(error), now)
 
     def _readings(self, message: Message, now: float) -> None:
         retained, faults = message.retained, self._faults
@@ -84,8 +82,7 @@ class Intake:
                 self._troubles.log("unknown", text, logging.INFO)
         while faults:
             fault = faults.pop()
-            self._monitor.counts["rejected"] += 1
-            self._reject(message, fault.reason, str(fault), now)
+            self._undecoded(message, fault.reason, str(fault), now)
 
     def _command(self, asset: str, message: Message, now: float) -> None:
         foreign = self._shared and self._monitor.profile_of(asset) is None
@@ -100,6 +97,11 @@ class Intake:
         self.commands[answer["result"]] += 1
         if answer["result"] == "refused":
             self._troubles.log("command", f"refused a command for {asset}: {answer['message']}")
+
+    def _undecoded(self, message: Message, reason: str, detail: str, now: float) -> None:
+        """A rejection that the monitor has not counted itself."""
+        self._monitor.counts["rejected"] += 1
+        self._reject(message, reason, detail, now)
 
     def _reject(self, message: Message, reason: str, detail: str, now: float) -> None:
         self.rejections[reason] += 1
