@@ -12,9 +12,9 @@ from typing import Any
 
 from edge_agent.cli.output import add_json_flag, print_json
 from edge_agent.errors import InputError
-from edge_agent.gateway.config import Config, load_config
+from edge_agent.gateway.config import load_config
 from edge_agent.gateway.tool_client import ToolClient
-from edge_agent.gateway.topics import fill
+from edge_agent.gateway.topics import Topics, fill
 from edge_agent.names import composed, is_name, printable
 from edge_agent.units import iso_time
 
@@ -64,7 +64,16 @@ def send(arguments: argparse.Namespace, name: str, **fields: Any) -> None:
         "time": iso_time(getattr(arguments, "time", None) or time.time()),
         **{key: value for key, value in fields.items() if value is not None},
     }
-    answer = _exchange(config, asset, command, arguments)
+    with ToolClient(config.mqtt) as client:
+        answer = None
+        if arguments.life is None:
+            state = _present_state(client, config.topics, asset)
+            # With no state to be had, the daemon has seen no inspection, so this is a first life.
+            command["life"] = state.get("life", 1)
+            answer = _just_replaced(asset, state) if name == "replaced" else None
+        else:
+            command["life"] = arguments.life
+        answer = answer or _exchange(client, config.topics, asset, command, arguments.timeout)
     if arguments.json:
         print_json(answer)
     if answer["result"] == "refused":
@@ -73,31 +82,34 @@ def send(arguments: argparse.Namespace, name: str, **fields: Any) -> None:
         print(f"{answer['result']}: {printable(answer['message'])}")
 
 
+def _present_state(client: ToolClient, topics: Topics, asset: str) -> dict[str, Any]:
+    client.subscribe([fill(topics.state, asset)])
+    retained = client.receive(0.5)
+    return _object(retained[1] if retained else b"")
+
+
+def _just_replaced(asset: str, state: dict[str, Any]) -> dict[str, Any] | None:
+    """The answer to a `replaced` that seems to have been typed twice."""
+    life = state.get("life", 1)
+    if life == 1 or state.get("quality") != "none" or state.get("age") or state.get("failed"):
+        return None
+    message = (
+        f"{asset} has had no reading since its last replacement; "
+        f"if it really was replaced again, add --life {life}"
+    )
+    return {"asset": asset, "result": "ignored", "message": message, "life": life}
+
+
 def _exchange(
-    config: Config, asset: str, command: dict[str, Any], arguments: argparse.Namespace
+    client: ToolClient, topics: Topics, asset: str, command: dict[str, Any], timeout: float
 ) -> dict[str, Any]:
-    topics = config.topics
-    with ToolClient(config.mqtt) as client:
-        if arguments.life is not None:
-            command["life"] = arguments.life
-        else:
-            client.subscribe([fill(topics.state, asset)])
-            retained = client.receive(0.5)
-            # With no state to be had, the daemon has seen no inspection, so this is a first life.
-            state = _object(retained[1] if retained else b"")
-            command["life"] = life = state.get("life", 1)
-            unused = life != 1 and state.get("quality") == "none" and not state.get("age")
-            if command["command"] == "replaced" and unused and not state.get("failed"):
-                message = f"{asset} has had no reading since its last replacement; if it really "
-                message += f"was replaced again, add --life {life}"
-                return {"asset": asset, "result": "ignored", "message": message, "life": life}
-        client.subscribe([fill(topics.answer, asset)])
-        client.publish(fill(topics.command, asset), json.dumps(command))
-        deadline = time.monotonic() + arguments.timeout
-        while received := client.receive(deadline - time.monotonic()):
-            answer = _object(received[1])
-            if answer.get("id") == command["id"] and "result" in answer:
-                return answer
+    client.subscribe([fill(topics.answer, asset)])
+    client.publish(fill(topics.command, asset), json.dumps(command))
+    deadline = time.monotonic() + timeout
+    while received := client.receive(deadline - time.monotonic()):
+        answer = _object(received[1])
+        if answer.get("id") == command["id"] and "result" in answer:
+            return answer
     raise InputError(
         "the daemon has not answered. The broker keeps the command until it is back; "
         f"to be sure, run this again with --id {command['id']}"
